@@ -1,0 +1,58 @@
+"""All that a release offered is still there, and can be called in the same way."""
+
+import json
+from pathlib import Path
+from pkgutil import resolve_name
+
+import pytest
+import released
+
+RELEASES = sorted((Path(__file__).parent / "data" / "released").glob("*.json"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
+def release(request):
+    return json.loads(request.param.read_bytes())
+
+
+def assert_accepts_the_same_calls(then, now, where):
+    by_name = {name: (kind, default) for name, kind, default in now}
+    for place, (name, kind, default) in enumerate(then):
+        assert by_name.get(name) == (kind, default), f"{where}: {name}"
+        if kind == "POSITIONAL_OR_KEYWORD":
+            assert now[place][0] == name, f"{where}: {name} has moved"
+    added = [one for one in now if one[0] not in {name for name, *_ in then}]
+    assert all(default or kind.startswith("VAR") for _, kind, default in added), where
+
+
+def test_exported_names_and_signatures(release):
+    for path, then in release["exports"].items():
+        value = resolve_name(path)
+        if then is not None:
+            assert_accepts_the_same_calls(then, released.parameters(value), path)
+
+
+def test_methods_and_their_options(release):
+    now = released.method_options(release["methods"])
+    for name, then in release["methods"].items():
+        assert_accepts_the_same_calls(then, now[name], name)
+
+
+def test_flags(release):
+    now = released.flags()
+    for flag, (count, choices) in release["flags"].items():
+        assert now[flag][0] == count, flag
+        assert not now[flag][1] or set(choices) <= set(now[flag][1]), flag
+
+
+def test_config_keys_and_studies(release):
+    assert set(release["config"]) <= set(released.config_keys())
+    for study in release["studies"]:
+        assert (released.ROOT / "workflow" / "studies" / f"{study}.yaml").is_file()
+
+
+def test_published_tables_keep_their_files_and_columns(release):
+    now = released.table_columns(released.ROOT.glob("results/published/*"))
+    for study, tables in release["tables"].items():
+        for file, columns in tables.items():
+            assert set(columns) <= set(now[study][file]), f"{study}: {file}"
