@@ -16,7 +16,7 @@ from benchmarks.timing import Figure, at_least, at_most, take_turns
 from mstl_bench import decompose
 from mstl_bench.datasets import vic_elec
 from mstl_bench.errors import NotReadyError
-from mstl_bench.methods.r_probe import r_versions
+from mstl_bench.methods.r.probe import r_versions
 
 PERIODS = [24, 168]
 # The call to time, and a function from its result to the seasonally adjusted series.

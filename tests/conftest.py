@@ -14,7 +14,7 @@ def missing(marker):
     if marker == "browser":
         found = any(map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
         return None if found else "Chromium is not on the PATH"
-    from mstl_bench.methods.r_probe import r_versions
+    from mstl_bench.methods.r.probe import r_versions
 
     try:
         r_versions(("forecast", "stR") if marker == "stR" else ("forecast",))

@@ -7,7 +7,7 @@ from matplotlib import pyplot
 
 from mstl_bench.cli import main
 from mstl_bench.datasets import vic_elec
-from mstl_bench.methods import registry
+from mstl_bench.fitting import registry
 
 DOCS = Path(__file__).parents[1] / "docs"
 

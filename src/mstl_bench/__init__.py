@@ -1,15 +1,18 @@
 """Decompose series with several seasons, and benchmark the methods that do."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from mstl_bench.moved import Finder
 
 if TYPE_CHECKING:
     from mstl_bench.api import decompose
     from mstl_bench.decomposition import Decomposition
     from mstl_bench.errors import DecompositionWarning, FitError, InputError
+    from mstl_bench.fitting.traits import Traits
     from mstl_bench.many import Decompositions, decompose_many
-    from mstl_bench.methods.traits import Traits
-    from mstl_bench.series.files import read_series
+    from mstl_bench.series.reading import read_series
     from mstl_bench.study.loading import load_study
 
 __all__ = [
@@ -32,12 +35,14 @@ _HOMES = {
     "Decompositions": "many",
     "FitError": "errors",
     "InputError": "errors",
-    "Traits": "methods.traits",
+    "Traits": "fitting.traits",
     "decompose": "api",
     "decompose_many": "many",
     "load_study": "study.loading",
-    "read_series": "series.files",
+    "read_series": "series.reading",
 }
+
+sys.meta_path.append(Finder())
 
 
 def __getattr__(name: str) -> Any:

@@ -1,18 +1,18 @@
 """decompose(): the one way in to every method."""
 
-import sys
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.errors import DecompositionWarning
-from mstl_bench.methods import dispatch, registry
-from mstl_bench.series.periods import choose_periods
+from mstl_bench.fitting import dispatch, registry
+from mstl_bench.fitting.periods import choose_periods
 from mstl_bench.series.steps import Step
-from mstl_bench.series.values import as_floats
+from mstl_bench.series.values import as_floats, is_labelled
 
 
 def decompose(
@@ -34,7 +34,7 @@ def decompose(
         FitError: the method could not fit this series.
     """
     chosen = registry.load(method)
-    if not is_pandas(y):
+    if not is_labelled(y):
         return fit_regular(chosen, as_floats(y), None, periods, options)
 
     from mstl_bench.series.frames import only_series
@@ -43,12 +43,6 @@ def decompose(
     for notice in labels.grid.notices:
         warnings.warn(notice, DecompositionWarning, stacklevel=2)
     return labels.attach(fit_regular(chosen, values, labels.grid.step, periods, options))
-
-
-def is_pandas(data: Any) -> bool:
-    # If pandas was never imported, this is none of its objects.
-    pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(data, (pandas.Series, pandas.DataFrame))
 
 
 def fit_regular(
@@ -63,5 +57,4 @@ def fit_regular(
     parts = dispatch.run(method, values, periods, options)
     if not choice:
         return parts
-    settings = {**parts.settings, **choice}
-    return Decomposition(parts.observed, parts.trend, parts.seasonal, settings, parts.bands)
+    return replace(parts, settings={**parts.settings, **choice})

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -17,8 +17,7 @@ if TYPE_CHECKING:
 # A NumPy array, or a pandas Series where the input was one.
 Part: TypeAlias = Any
 
-# Variation below this share of the series' size is rounding error, not a trend or a season.
-_ROUNDING = 1e-12
+SEASON_SUM = "seasonal_sum"
 
 
 def period_key(period: float) -> float:
@@ -44,6 +43,9 @@ class Decomposition:
         bands: (lower, upper) limits by column name, from methods that give them.
         positions: each row's step on the regular time grid, where the rows themselves were
             out of order, repeated or absent.
+        seasonal_sum: all seasons as one part, from a method that does not tell them apart.
+            `seasonal` is then empty.
+        diagnostics: numbers or arrays that describe the fit, by name. They are no part of the sum.
     """
 
     observed: Part
@@ -52,6 +54,8 @@ class Decomposition:
     settings: Mapping[str, Any] = field(default_factory=dict)
     bands: Mapping[str, tuple[Part, Part]] = field(default_factory=dict)
     positions: np.ndarray | None = None
+    seasonal_sum: Part | None = None
+    diagnostics: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def periods(self) -> tuple[float, ...]:
@@ -59,7 +63,7 @@ class Decomposition:
 
     @property
     def seasonally_adjusted(self) -> Part:
-        return self.observed - sum(self.seasonal[period] for period in self.periods)
+        return self.observed - sum(self.seasons().values())
 
     @property
     def remainder(self) -> Part:
@@ -72,21 +76,31 @@ class Decomposition:
         This is max(0, 1 − var(remainder) / var(part + remainder)), after Wang, Smith and
         Hyndman (2006).
         """
-        observed = np.asarray(self.observed)
-        seen = ~np.isnan(observed)
-        scale = np.abs(observed[seen]).max() or 1.0
-        parts = {name: np.asarray(part)[seen] / scale for name, part in self.components().items()}
-        remainder = parts.pop("remainder")
-        spreads = {name: np.var(part + remainder) for name, part in parts.items()}
-        return {
-            name: max(0.0, float(1 - remainder.var() / spread)) if spread > _ROUNDING**2 else 0.0
-            for name, spread in spreads.items()
-        }
+        from mstl_bench.uses.strength import strength
+
+        return strength(self)
+
+    def seasons(self) -> dict[str, Part]:
+        """Each season, or else their sum, by column name."""
+        if self.seasonal_sum is not None:
+            return {SEASON_SUM: self.seasonal_sum}
+        return {season_name(period): self.seasonal[period] for period in self.periods}
 
     def components(self) -> dict[str, Part]:
         """The trend, each season and the remainder, by column name."""
-        seasons = {season_name(period): self.seasonal[period] for period in self.periods}
-        return {"trend": self.trend, **seasons, "remainder": self.remainder}
+        return {"trend": self.trend, **self.seasons(), "remainder": self.remainder}
+
+    def map_parts(self, change: Callable[[Part], Part], **fields: Any) -> Decomposition:
+        """A copy with `change` applied to the series and to each part and band."""
+        return replace(
+            self,
+            observed=change(self.observed),
+            trend=change(self.trend),
+            seasonal={period: change(season) for period, season in self.seasonal.items()},
+            seasonal_sum=None if self.seasonal_sum is None else change(self.seasonal_sum),
+            bands={name: (change(low), change(high)) for name, (low, high) in self.bands.items()},
+            **fields,
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Columns `observed`, `trend`, `seasonal_<period>`... and `remainder`."""

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mstl_bench.decomposition import Decomposition, season_name
+from mstl_bench.decomposition import SEASON_SUM, Decomposition, season_name
 from mstl_bench.errors import DecompositionWarning, InputError
-from mstl_bench.methods import dispatch, registry
+from mstl_bench.fitting import dispatch, registry
+from mstl_bench.fitting.periods import as_list
+from mstl_bench.processes.pool import Outcome, Request, fit_all
 from mstl_bench.series.frames import Collection, split
-from mstl_bench.series.periods import as_list
-from mstl_bench.series.wording import listed, quote
-from mstl_bench.workers import Outcome, Request, fit_all
+from mstl_bench.wording import listed, quote
 
 _MOST_WARNINGS = 8
 
@@ -67,7 +67,8 @@ class Decompositions(Mapping[Hashable, Decomposition]):
         """
         fitted = list(self._fitted.values())
         periods = sorted({period for _, parts in fitted for period in parts.seasonal})
-        names = ["observed", "trend", *map(season_name, periods), "remainder"]
+        summed = [SEASON_SUM] * any(parts.seasonal_sum is not None for _, parts in fitted)
+        names = ["observed", "trend", *map(season_name, periods), *summed, "remainder"]
         lengths = [len(labels.index) for labels, _ in fitted]
         numbers = np.full((len(names), sum(lengths)), np.nan)
         for (labels, parts), end in zip(fitted, np.cumsum(lengths), strict=True):

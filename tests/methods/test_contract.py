@@ -4,7 +4,7 @@ import pytest
 
 from mstl_bench.cli import main
 from mstl_bench.errors import InvalidResultError
-from mstl_bench.methods.registry import BUILT_IN
+from mstl_bench.fitting.registry import BUILT_IN
 from mstl_bench.study.contract import CASES, check_case
 from mstl_bench.study.location import workflow_root
 

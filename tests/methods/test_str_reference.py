@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from mstl_bench import decompose
-from mstl_bench.methods import str_r
+from mstl_bench.methods.r import str as str_r
 
 DATA = Path(__file__).parents[1] / "data" / "str"
 SETTINGS = json.loads((DATA / "settings.json").read_text())

@@ -7,7 +7,7 @@ from scipy.special import boxcox
 from mstl_bench import decompose
 from mstl_bench.datasets import simulated
 from mstl_bench.errors import DecompositionWarning, FitError, InputError
-from mstl_bench.methods import tbats_context
+from mstl_bench.methods.tbats import context as tbats_context
 from mstl_bench.study import drawing
 
 TIME = np.arange(240)

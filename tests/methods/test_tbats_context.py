@@ -6,8 +6,8 @@ from scipy.optimize import minimize
 from tbats.tbats import Components, Context, ModelParams
 
 from mstl_bench.algorithms.tbats import likelihood
-from mstl_bench.methods.tbats import decompose_model
-from mstl_bench.methods.tbats_context import CompiledContext, to_point, to_problem
+from mstl_bench.methods.tbats.context import CompiledContext, to_point, to_problem
+from mstl_bench.methods.tbats.method import decompose_model
 
 STOCK = Context(show_warnings=False, n_jobs=1)
 TREND = {"use_trend": True}

@@ -22,7 +22,7 @@ def test_a_neighbouring_module_is_part_of_a_method(tmp_path):
 
 
 def test_a_built_in_method_includes_its_kernels_and_no_other_method():
-    files = imports.follow(PACKAGE / "methods" / "mstl.py").files
+    files = imports.follow(PACKAGE / "methods" / "mstl" / "method.py").files
     names = {path.relative_to(PACKAGE).as_posix() for path in files}
     assert "algorithms/mstl.py" in names
     assert not [name for name in names if "tbats" in name or "plot" in name]

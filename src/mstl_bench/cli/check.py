@@ -22,7 +22,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from mstl_bench.methods.dispatch import check_option_names
+    from mstl_bench.fitting.dispatch import check_option_names
     from mstl_bench.study.contract import check_in_worker
     from mstl_bench.study.fingerprint import method_code
 

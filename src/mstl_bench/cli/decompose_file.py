@@ -16,13 +16,13 @@ from mstl_bench.cli.options import parse_options
 from mstl_bench.cli.outputs import check_targets, opened, write_table
 from mstl_bench.decomposition import Decomposition, season_name
 from mstl_bench.errors import FitError, InputError
+from mstl_bench.files.sources import STANDARD_INPUT
+from mstl_bench.fitting import dispatch, registry
+from mstl_bench.fitting.periods import check_periods
 from mstl_bench.many import Decompositions, fit_collection, summarise, unused_name
-from mstl_bench.methods import dispatch, registry
-from mstl_bench.series.files import read_file
-from mstl_bench.series.periods import check_periods
-from mstl_bench.series.sources import STANDARD_INPUT
-from mstl_bench.series.wording import counted
-from mstl_bench.workers import Request
+from mstl_bench.processes.pool import Request
+from mstl_bench.series.reading import read_file
+from mstl_bench.wording import counted
 
 _READING = ("id", "time", "value", "step", "date_order", "decimal", "encoding", "sheet")
 _MOST_PLOTS = 50

@@ -15,7 +15,7 @@ def load(options: Mapping[str, Any]) -> pd.Series:
     if source == "vic_elec":
         series = vic_elec.hourly(length or vic_elec.PAPER_HOURS)
     else:
-        from mstl_bench.series.files import read_series
+        from mstl_bench.series.reading import read_series
 
         series = read_series(source, time=options.get("time"), value=options.get("value"))
     if length is not None and length > len(series):

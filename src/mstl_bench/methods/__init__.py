@@ -1,1 +1,1 @@
-"""Decomposition methods, one a file, and the registry that finds them."""
+"""Decomposition methods: one file or folder each."""

@@ -9,15 +9,15 @@ from mstl_bench.algorithms.mstl_rules import default_window, whole_period
 from mstl_bench.algorithms.supersmoother import supersmooth
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.errors import InputError
-from mstl_bench.methods.mstl_options import (
+from mstl_bench.fitting.option_checks import flag, warn_unused, whole_number
+from mstl_bench.fitting.traits import Traits
+from mstl_bench.methods.mstl.options import (
     MOST_LOOPS,
     STL_OPTIONS,
     checked_boxcox,
     split_by_period,
     transformed,
 )
-from mstl_bench.methods.option_checks import flag, warn_unused, whole_number
-from mstl_bench.methods.traits import Traits
 
 TRAITS = Traits(per_period=("windows",), max_length=200_000)
 

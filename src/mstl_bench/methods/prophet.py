@@ -11,8 +11,8 @@ import numpy as np
 
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.errors import FitError, InputError
-from mstl_bench.methods.option_checks import for_each_period, warn_unused, whole_number
-from mstl_bench.methods.traits import Traits
+from mstl_bench.fitting.option_checks import for_each_period, warn_unused, whole_number
+from mstl_bench.fitting.traits import Traits
 
 TRAITS = Traits(takes_gaps=True, per_period=("orders",), max_length=200_000)
 

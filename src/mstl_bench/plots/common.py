@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from mstl_bench.atomic import atomic_write
-
-if TYPE_CHECKING:
-    from mstl_bench.decomposition import Decomposition
+from mstl_bench.parts import Parts
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -45,7 +43,7 @@ class Timeline:
         return values
 
 
-def timeline(parts: Decomposition) -> Timeline:
+def timeline(parts: Parts) -> Timeline:
     steps = np.arange(len(parts.observed)) if parts.positions is None else parts.positions
     every = np.arange(steps.max() + 1)
     index = parts.observed.index if isinstance(parts.observed, pd.Series) else None
@@ -67,7 +65,9 @@ def seasons_of(results: Any) -> dict[str, tuple[float, str]]:
     seasons = {}
     for parts in results.values():
         names = [name for name in parts.components() if name.startswith("seasonal_")]
-        for name, period in zip(names, parts.periods, strict=True):
+        if names and not parts.periods:
+            seasons[names[0]] = (max(parts.settings.get("periods") or [2]), "sum")
+        for name, period in zip(names, parts.periods, strict=False):
             duration = parts.settings.get("durations", {}).get(name)
             seasons[name] = (period, f"{period:g}" + (f" ({duration})" if duration else ""))
     return dict(sorted(seasons.items(), key=lambda item: item[1]))

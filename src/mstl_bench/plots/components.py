@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib import dates, pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mstl_bench.parts import Parts
 from mstl_bench.plots.common import colour, finish, seasons_of, style, timeline
-
-if TYPE_CHECKING:
-    from mstl_bench.decomposition import Decomposition
 
 # With more cycles than this across a panel, a season's line is a solid block.
 _MOST_CYCLES = 70
@@ -24,7 +21,7 @@ _GREY = "0.25"
 
 
 def plot_components(
-    results: Mapping[str, Decomposition],
+    results: Mapping[str, Parts],
     path: str | os.PathLike[str] | None = None,
     *,
     title: str | None = None,

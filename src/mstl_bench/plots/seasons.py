@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,17 +12,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mstl_bench.errors import InputError
+from mstl_bench.parts import Parts
 from mstl_bench.plots.common import Timeline, colour, finish, seasons_of, style, timeline
-
-if TYPE_CHECKING:
-    from mstl_bench.decomposition import Decomposition
 
 _TICK_FORMATS = {"1 day": "%H:%M", "1 week": "%a", "1 year": "%b"}
 _MOST_TICKS = 12
 
 
 def plot_seasons(
-    results: Mapping[str, Decomposition],
+    results: Mapping[str, Parts],
     path: str | os.PathLike[str] | None = None,
     *,
     title: str | None = None,

@@ -1,1 +1,1 @@
-"""From a user's file or pandas object to a regular series and its periods."""
+"""From a table or a frame to a regular series."""

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from mstl_bench.errors import InputError, suggest
-from mstl_bench.series.layout import Table
-from mstl_bench.series.numbers import holds_numbers, parse_numbers
-from mstl_bench.series.stamps import Stamps
-from mstl_bench.series.table import numbers_the_rows
+from mstl_bench.files.layout import Table
+from mstl_bench.files.numbers import holds_numbers, parse_numbers
+from mstl_bench.files.stamps import Stamps
+from mstl_bench.files.table import numbers_the_rows
 from mstl_bench.series.time_columns import calendar_field, find_time, read_time
-from mstl_bench.series.wording import listed, quote
+from mstl_bench.wording import listed, quote
 
 
 @dataclass(frozen=True)

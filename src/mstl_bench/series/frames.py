@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from mstl_bench.errors import InputError
+from mstl_bench.files.stamps import Stamps
 from mstl_bench.series.grid import Grid, lay_out
 from mstl_bench.series.labelled import Labels, grid_of, on_grid
-from mstl_bench.series.stamps import Stamps
 from mstl_bench.series.values import as_floats
-from mstl_bench.series.wording import listed
+from mstl_bench.wording import listed
 
 # Gives a series' values on its grid and its labels. It is put off, so that one series' faults
 # are that series' alone, and so that only the series in hand are copied.
@@ -74,8 +74,8 @@ def split(data: Any, id: Any = None, time: Any = None, value: Any = None) -> Col
 def split_frame(
     frame: pd.DataFrame, id: Any = None, time: Any = None, value: Any = None
 ) -> Collection:
+    from mstl_bench.files.layout import Table
     from mstl_bench.series.columns import assign_roles, only_value_column
-    from mstl_bench.series.layout import Table
 
     if frame.empty:
         raise InputError("The frame is empty.")

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from mstl_bench.errors import InputError
-from mstl_bench.series import limits
+from mstl_bench.files import limits
+from mstl_bench.files.stamps import Stamps
 from mstl_bench.series.closed_hours import find_open_hours
-from mstl_bench.series.stamps import Stamps
 from mstl_bench.series.steps import DAY, MONTH, WEEK, Step, duration_seconds, name_duration
-from mstl_bench.series.wording import counted
+from mstl_bench.wording import counted
 
 # How far a stamp may lie from its step, as a share of the step.
 _JITTER = 0.2

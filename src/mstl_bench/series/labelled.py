@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from mstl_bench.decomposition import Decomposition
+from mstl_bench.files.stamps import Stamps
 from mstl_bench.series.closed_hours import find_open_hours
 from mstl_bench.series.grid import Grid, lay_out
-from mstl_bench.series.stamps import Stamps
 
 _TIME_INDEXES = (pd.DatetimeIndex, pd.PeriodIndex, pd.TimedeltaIndex)
 
@@ -37,14 +37,7 @@ class Labels:
         def label(part: Any) -> pd.Series:
             return pd.Series(self.on_rows(part), self.index, name=self.name, copy=False)
 
-        return Decomposition(
-            observed=label(parts.observed),
-            trend=label(parts.trend),
-            seasonal={period: label(season) for period, season in parts.seasonal.items()},
-            settings=parts.settings,
-            bands={name: (label(low), label(high)) for name, (low, high) in parts.bands.items()},
-            positions=self.positions,
-        )
+        return parts.map_parts(label, positions=self.positions)
 
 
 def on_grid(values: np.ndarray, labels: Labels) -> tuple[np.ndarray, Labels]:
@@ -74,7 +67,7 @@ def grid_of(index: pd.Index) -> Grid:
         timed = [level for level in levels if isinstance(level, _TIME_INDEXES)]
         return grid_of(timed[0]) if timed else Grid(index)
     if index.inferred_type in ("string", "date", "datetime"):
-        from mstl_bench.series.dates import holds_dates, parse_dates
+        from mstl_bench.files.dates import holds_dates, parse_dates
 
         cells = pd.Series(index.astype(str))
         if holds_dates(cells):

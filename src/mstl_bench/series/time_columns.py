@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from mstl_bench.errors import InputError
-from mstl_bench.series.dates import holds_dates, is_date, parse_dates
-from mstl_bench.series.layout import Table
-from mstl_bench.series.numbers import as_text, holds_numbers, is_text, parse_numbers, sample
-from mstl_bench.series.stamps import Stamps
-from mstl_bench.series.wording import listed, quote
+from mstl_bench.files.dates import holds_dates, is_date, parse_dates
+from mstl_bench.files.layout import Table
+from mstl_bench.files.numbers import as_text, holds_numbers, is_text, parse_numbers, sample
+from mstl_bench.files.stamps import Stamps
+from mstl_bench.wording import listed, quote
 
 _TIME_NAME = re.compile(
     r"(unix|epoch|utc|local)? ?(ds|t|ts|dt|time|date|date ?time|time ?stamp|epoch|unix|datum|zeit"

@@ -1,5 +1,6 @@
 """Whatever holds a series' values, as a float vector of our own."""
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -70,3 +71,10 @@ def _number(cell: Any, y: Any, position: int) -> float:
 def _place(y: Any, position: int) -> str:
     label = y.index[position] if hasattr(y, "iloc") else position
     return f"position {position}" + ("" if str(label) == str(position) else f" ({label})")
+
+
+def is_labelled(data: Any) -> bool:
+    """Whether the values come with labels, which may be their times."""
+    # If pandas was never imported, this is none of its objects.
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(data, (pandas.Series, pandas.DataFrame))

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from mstl_bench.errors import InputError, suggest
-from mstl_bench.methods.dispatch import check_option_names
+from mstl_bench.fitting.dispatch import check_option_names
 from mstl_bench.study import drawing
 from mstl_bench.study.config import Config, dgp_of
 from mstl_bench.study.fingerprint import Code, digest, file_digest, package_digest, python_code

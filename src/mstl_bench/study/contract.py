@@ -12,7 +12,7 @@ import psutil
 
 from mstl_bench.api import decompose
 from mstl_bench.errors import InvalidResultError
-from mstl_bench.methods import registry
+from mstl_bench.fitting import registry
 
 LENGTH = 200
 # Each case's periods, and whether its series has gaps.

@@ -11,7 +11,7 @@ import numpy as np
 from mstl_bench.datasets import bootstrap, holdout
 from mstl_bench.decomposition import Decomposition, period_key
 from mstl_bench.errors import InputError
-from mstl_bench.methods.user_files import load_function
+from mstl_bench.fitting.user_files import load_function
 from mstl_bench.study.plan import Source
 from mstl_bench.study.store import Columns, SeriesBatch
 

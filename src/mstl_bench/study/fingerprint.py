@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from mstl_bench.errors import InputError, NotReadyError
-from mstl_bench.methods import registry
+from mstl_bench.fitting import registry
 from mstl_bench.study import imports
 from mstl_bench.study.location import PACKAGE
 
@@ -56,7 +56,7 @@ def method_code(use: str) -> Code:
         path = registry.method_file(use)
         return r_code(path) if path.suffix.lower() == ".r" else python_code(path, "fit")
     if use in registry.BUILT_IN:
-        path = PACKAGE / "methods" / f"{use}.py"
+        path = PACKAGE / "methods" / f"{registry.BUILT_IN[use].replace('.', '/')}.py"
         if not path.with_suffix(".R").exists():
             return python_code(path, "fit")
         r_half = r_code(path.with_suffix(".R"))
@@ -76,7 +76,7 @@ def method_code(use: str) -> Code:
 
 
 def r_code(path: Path) -> Code:
-    from mstl_bench.methods.r_probe import r_packages, r_versions
+    from mstl_bench.methods.r.probe import r_packages, r_versions
 
     return Code(files_digest([path]), dict(r_versions(r_packages(path))))
 

@@ -20,9 +20,11 @@ HARNESS = tuple(
         "api.py",
         "decomposition.py",
         "errors.py",
-        "methods/dispatch.py",
-        "methods/registry.py",
-        "methods/traits.py",
+        "fitting/dispatch.py",
+        "fitting/registry.py",
+        "fitting/traits.py",
+        "moved.py",
+        "files",
         "series",
     )
 )

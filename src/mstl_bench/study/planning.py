@@ -5,8 +5,8 @@ from functools import cache
 from typing import Any
 
 from mstl_bench.errors import InputError
-from mstl_bench.methods import registry
-from mstl_bench.methods.dispatch import check_option_names
+from mstl_bench.fitting import registry
+from mstl_bench.fitting.dispatch import check_option_names
 from mstl_bench.study.cells import plan_cells
 from mstl_bench.study.config import Config
 from mstl_bench.study.fingerprint import Code, digest, method_code

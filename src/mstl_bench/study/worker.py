@@ -20,7 +20,7 @@ import psutil
 from mstl_bench.api import decompose
 from mstl_bench.decomposition import Decomposition, season_name
 from mstl_bench.errors import InvalidResultError
-from mstl_bench.methods import registry
+from mstl_bench.fitting import registry
 from mstl_bench.study.fresh_kernels import any_just_cached
 from mstl_bench.study.store import Columns, Fit, Outcome
 

@@ -1,0 +1,86 @@
+"""The last shared step: hold what a method returned to be a decomposition of its input."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mstl_bench.decomposition import SEASON_SUM, Decomposition, season_name
+from mstl_bench.errors import InvalidResultError
+
+
+def checked(
+    parts: Any, method: str, y: np.ndarray, periods: Sequence[float], settings: Mapping[str, Any]
+) -> Decomposition:
+    """The result with finite float parts, and with `settings` under the method's own."""
+    if not isinstance(parts, Decomposition):
+        raise InvalidResultError(f"{method} returned {type(parts).__name__}, not a Decomposition.")
+    seasonal, seasonal_sum = _seasons(parts, method, periods)
+    # Only a method that reports a transformation may change the scale of what was observed.
+    if parts.settings.get("boxcox") is not None:
+        y = np.where(np.isnan(y), np.nan, parts.observed)
+    if seasonal_sum is not None:
+        seasonal_sum = finite_part(seasonal_sum, SEASON_SUM, method, len(y))
+    return Decomposition(
+        observed=y,
+        trend=finite_part(parts.trend, "trend", method, len(y)),
+        seasonal={p: finite_part(season, p, method, len(y)) for p, season in seasonal.items()},
+        settings={**settings, **parts.settings},
+        bands=parts.bands,
+        seasonal_sum=seasonal_sum,
+        diagnostics=parts.diagnostics and _diagnostics(parts.diagnostics, method),
+    )
+
+
+def finite_part(part: Any, name: str | float, method: str, length: int) -> np.ndarray:
+    """A part, named by its column or its period, as a finite float vector."""
+    try:
+        values = np.asarray(part, dtype=np.float64)
+    except (TypeError, ValueError):
+        fault = "that is not numbers"
+    else:
+        if values.shape != (length,):
+            fault = f"of shape {values.shape}, not ({length},)"
+        elif np.count_nonzero(np.isfinite(values)) < length:  # quicker than all()
+            fault = "with NaN or infinite values"
+        else:
+            return values
+    column = name if isinstance(name, str) else season_name(name)
+    raise InvalidResultError(f"{method} returned a {column} {fault}.")
+
+
+def _seasons(
+    parts: Decomposition, method: str, periods: Sequence[float]
+) -> tuple[dict[float, Any], Any]:
+    """A season for each period, or else only their sum, which may stand as `seasonal` too."""
+    seasonal, seasonal_sum = parts.seasonal, parts.seasonal_sum
+    if isinstance(seasonal, np.ndarray) and seasonal.ndim == 1 and seasonal_sum is None:
+        seasonal, seasonal_sum = {}, seasonal
+    if isinstance(seasonal, Mapping):
+        if set(seasonal) == set(periods):
+            return {period: seasonal[period] for period in periods}, None
+        if seasonal_sum is not None and not seasonal:
+            return ({periods[0]: seasonal_sum}, None) if len(periods) == 1 else ({}, seasonal_sum)
+    raise InvalidResultError(
+        f"{method} must return `seasonal` as a dict with one season for each of the periods "
+        f"{periods}, or only their sum as `seasonal_sum`."
+    )
+
+
+def _diagnostics(given: Any, method: str) -> dict[str, Any]:
+    """Each as a plain number or text, or as a numeric array, so that it can be stored."""
+    if not isinstance(given, Mapping):
+        raise InvalidResultError(f"{method} must return `diagnostics` as a dict.")
+    diagnostics = {}
+    for name, value in given.items():
+        try:
+            array = np.asarray(value)
+        except ValueError:
+            array = np.asarray(None)
+        if not isinstance(name, str) or array.dtype.kind not in ("biuf" if array.ndim else "biufU"):
+            raise InvalidResultError(
+                f"{method}'s diagnostic {name!r} must have a name, and be a number, a text or an "
+                "array of numbers."
+            )
+        diagnostics[name] = array if array.ndim else array.item()
+    return diagnostics

@@ -1,0 +1,95 @@
+"""Call any method on a checked array, under the rules that all methods share."""
+
+import math
+import warnings
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mstl_bench.decomposition import Decomposition, period_key
+from mstl_bench.errors import DecompositionWarning, InputError, suggest
+from mstl_bench.fitting.checks import checked
+from mstl_bench.fitting.registry import Method
+
+
+def run(
+    method: Method, y: np.ndarray, periods: Sequence[float], options: Mapping[str, Any]
+) -> Decomposition:
+    """Decompose `y`, a float64 vector without infinities that the method is free to keep.
+
+    The method gets its periods in rising order, without repeats, each at least 2 and under half
+    the series' length.
+    """
+    check_option_names(method.name, options, method.option_names)
+    limit = method.traits.max_length
+    if limit is not None and len(y) > limit:
+        raise InputError(
+            f"{method.name} takes at most {limit:,} points, and this series has {len(y):,}. "
+            "Use the method mstl, or a shorter series."
+        )
+    positions = _usable_periods(periods, len(y))
+    kept = sorted(positions)
+    options = dict(options)
+    for name in method.traits.per_period:
+        if name in options:
+            options[name] = _follow_periods(name, options[name], positions, len(periods))
+
+    settings = {"method": method.name, "periods": kept, **options}
+    given = y.copy()
+    if not method.traits.takes_gaps and (gap_count := np.count_nonzero(np.isnan(y))):
+        from mstl_bench.algorithms.gaps import fill_gaps
+
+        given = fill_gaps(given, kept)
+        settings["gaps_filled"] = int(gap_count)
+
+    parts = method.fit(given, list(kept), **options)
+
+    return checked(parts, method.name, y, kept, settings)
+
+
+def check_option_names(method: str, given: Collection[str], valid: Collection[str] | None) -> None:
+    if valid is None:
+        return
+    for name in given:
+        if name not in valid:
+            raise InputError(f"{method} has no option {name!r}. {suggest(name, sorted(valid))}")
+
+
+def _usable_periods(periods: Sequence[float], length: int) -> dict[float, list[int]]:
+    """Each period that can be fitted, with the places where it stands in `periods`."""
+    positions: dict[float, list[int]] = {}
+    for position, period in enumerate(periods):
+        if period == 1:
+            continue
+        if not (math.isfinite(period) and period >= 2):
+            raise InputError(f"A period is 2 steps or more, or 1 for no season; not {period:g}.")
+        positions.setdefault(period_key(period), []).append(position)
+    for period in [period for period in positions if period >= length / 2]:
+        del positions[period]
+        warnings.warn(
+            f"Period {period:g} is dropped: it needs more than {2 * period:g} points, "
+            f"and the series has {length}.",
+            DecompositionWarning,
+            stacklevel=4,
+        )
+    return positions
+
+
+def _follow_periods(name: str, values: Any, positions: dict[float, list[int]], count: int) -> Any:
+    """Put an option's values, one for each period as given, in the order of the periods kept."""
+    if isinstance(values, np.ndarray):
+        values = values.tolist()
+    if not isinstance(values, list | tuple | range):
+        return values
+    if count == 0:
+        return list(values)
+    if len(values) != count:
+        raise InputError(
+            f"{name} has {len(values)} values for {count} periods. "
+            "Give one for each period, or a single value for all."
+        )
+    for period, places in positions.items():
+        if any(values[place] != values[places[0]] for place in places[1:]):
+            raise InputError(f"Period {period:g} is given twice, with different {name}. Keep one.")
+    return [values[positions[period][0]] for period in sorted(positions)]

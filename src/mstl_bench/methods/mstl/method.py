@@ -1,0 +1,132 @@
+"""MSTL, compiled, with the defaults and the answers of R's `forecast::mstl`."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from mstl_bench.algorithms.boxcox import invert
+from mstl_bench.algorithms.gaps import fill_gaps
+from mstl_bench.algorithms.mstl import mstl
+from mstl_bench.algorithms.mstl_rules import default_window, whole_period
+from mstl_bench.algorithms.stl.decompose import Stl, Window, configure
+from mstl_bench.decomposition import Decomposition
+from mstl_bench.fitting.option_checks import flag, warn_unused, whole_number
+from mstl_bench.fitting.traits import Traits
+from mstl_bench.methods.mstl.options import (
+    MOST_LOOPS,
+    STL_OPTIONS,
+    choose_power,
+    split_by_period,
+    transformed,
+)
+
+TRAITS = Traits(takes_gaps=True, per_period=tuple(STL_OPTIONS))
+
+PerPeriod: TypeAlias = int | Sequence[int] | None
+
+
+def fit(
+    y: np.ndarray,
+    periods: Sequence[float],
+    *,
+    windows: Window | Sequence[Window] | None = None,
+    iterate: int = 2,
+    boxcox: float | str | None = None,
+    robust: bool = False,
+    trend_window: PerPeriod = None,
+    lowpass_window: PerPeriod = None,
+    seasonal_degree: PerPeriod = None,
+    trend_degree: PerPeriod = None,
+    lowpass_degree: PerPeriod = None,
+    seasonal_jump: PerPeriod = None,
+    trend_jump: PerPeriod = None,
+    lowpass_jump: PerPeriod = None,
+    inner: PerPeriod = None,
+    outer: PerPeriod = None,
+) -> Decomposition:
+    """Take out each season in turn with STL, from the shortest to the longest, and repeat.
+
+    Args:
+        windows: how many cycles a season is smoothed over, or "periodic" for a fixed pattern.
+            The default is 11, 15, 19... from the shortest period up.
+        iterate: passes over all the seasons.
+        boxcox: a Box-Cox λ, or "auto". All parts, `observed` too, are then on that scale.
+        robust: give outliers less weight, so that they stay in the remainder.
+
+    The other options are STL's own. Like `windows`, each is one value or one for each period.
+    """
+    iterate = whole_number("iterate", iterate, 1, MOST_LOOPS)
+    robust = flag("robust", robust)
+    stl_options = {
+        "windows": windows,
+        "trend_window": trend_window,
+        "lowpass_window": lowpass_window,
+        "seasonal_degree": seasonal_degree,
+        "trend_degree": trend_degree,
+        "lowpass_degree": lowpass_degree,
+        "seasonal_jump": seasonal_jump,
+        "trend_jump": trend_jump,
+        "lowpass_jump": lowpass_jump,
+        "inner": inner,
+        "outer": outer,
+    }
+    whole = [whole_period(period) for period in periods]
+    stls = []
+    for rank, chosen in enumerate(split_by_period(stl_options, len(periods))):
+        window = chosen.pop("windows", default_window(rank))
+        stls.append(configure(len(y), whole[rank], window, robust=robust, **chosen))
+    if robust and not any(stl.outer for stl in stls):
+        warn_unused(["robust"], "outer is 0" if stls else "there is no season")
+
+    gap_count = int(np.count_nonzero(np.isnan(y)))
+    power = None
+    if boxcox is not None:
+        power = _power(y, boxcox, whole, gap_count > 0)
+        y = transformed(y, power)
+    trend, seasons = mstl(_filled(y, whole, power) if gap_count else y, stls, iterate)
+
+    settings = {"iterate": iterate, "boxcox": power, "robust": robust, **_describe(stls)}
+    if gap_count:
+        settings["gaps_filled"] = gap_count
+    seasonal = dict(zip(periods, seasons, strict=True))
+    return Decomposition(observed=y, trend=trend, seasonal=seasonal, settings=settings)
+
+
+def _filled(y: np.ndarray, periods: list[int], power: float | None) -> np.ndarray:
+    """Under a Box-Cox λ other than 0, R fills with the longest period alone, and so do we."""
+    return fill_gaps(y, periods[-1:] if power else periods, power)
+
+
+def _power(y: np.ndarray, boxcox: Any, periods: list[int], has_gaps: bool) -> float:
+    longest = max(periods, default=2)
+    power = choose_power(y, boxcox, longest)
+    if has_gaps and boxcox == "auto" and power != 1:
+        # A cycle with a gap misstates its spread, so choose again from the filled series.
+        filled = invert(_filled(transformed(y, power), periods, power), power)
+        power = choose_power(np.where(np.isnan(y), filled, y), boxcox, longest)
+    return power
+
+
+def _describe(stls: list[Stl]) -> dict[str, list[Any]]:
+    """What was used for each period, under the options' names."""
+    return {name: values.copy() for name, values in _described(*stls).items()}
+
+
+@lru_cache(maxsize=256)
+def _described(*stls: Stl) -> dict[str, list[Any]]:
+    return {
+        "periods_used": [stl.period for stl in stls],
+        "windows": ["periodic" if stl.periodic else stl.seasonal.window for stl in stls],
+        "trend_window": [stl.trend.window for stl in stls],
+        "lowpass_window": [stl.lowpass.window for stl in stls],
+        "seasonal_degree": [stl.seasonal.degree for stl in stls],
+        "trend_degree": [stl.trend.degree for stl in stls],
+        "lowpass_degree": [stl.lowpass.degree for stl in stls],
+        "seasonal_jump": [stl.seasonal.jump for stl in stls],
+        "trend_jump": [stl.trend.jump for stl in stls],
+        "lowpass_jump": [stl.lowpass.jump for stl in stls],
+        "inner": [stl.inner for stl in stls],
+        "outer": [stl.outer for stl in stls],
+    }

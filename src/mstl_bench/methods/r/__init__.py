@@ -1,0 +1,1 @@
+"""The bridge to R, and the methods that cross it."""

@@ -1,0 +1,241 @@
+"""Run the `fit` function of an R file through rpy2.
+
+Only rpy2's low-level interface is used. It has no global converters to disturb, and it starts
+sooner. R starts at the first fit and not when a file is loaded, as a process must not fork once
+R is up.
+"""
+
+import math
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache, lru_cache
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mstl_bench.decomposition import Decomposition
+from mstl_bench.errors import (
+    DecompositionWarning,
+    FitError,
+    InputError,
+    InvalidResultError,
+    suggest,
+)
+from mstl_bench.methods.r.probe import r_packages, r_versions
+
+# Each returns list(value, error's message, warnings' messages). Arguments reach them as values.
+_R_HELPERS = """
+local({
+  guarded <- function(action) function(...) {
+    warned <- character()
+    note <- function(w) {
+      warned <<- c(warned, conditionMessage(w))
+      invokeRestart("muffleWarning")
+    }
+    outcome <- tryCatch(
+      list(withCallingHandlers(action(...), warning = note), NULL),
+      error = function(e) list(NULL, conditionMessage(e))
+    )
+    c(outcome, list(unique(warned)))
+  }
+  list(
+    read = guarded(function(path, packages) {
+      home <- new.env(parent = globalenv())
+      suppressPackageStartupMessages({
+        for (name in packages) loadNamespace(name)
+        source(path, local = home, chdir = TRUE, encoding = "UTF-8-BOM")
+      })
+      fit <- get0("fit", home, mode = "function", inherits = FALSE)
+      if (!is.null(fit)) list(fit, as.character(names(formals(fit))))
+    }),
+    call = guarded(function(fit, y, periods, options) {
+      y[is.na(y)] <- NA
+      parts <- do.call(fit, c(list(quote(y), quote(periods)), options))
+      if (!is.list(parts)) return(NULL)
+      seasons <- parts[["seasonal"]]
+      if (is.matrix(seasons)) {
+        seasons <- lapply(seq_len(ncol(seasons)), function(column) seasons[, column])
+      }
+      if (!is.null(seasons) && !is.list(seasons)) seasons <- list(seasons)
+      numbers <- function(part) if (is.numeric(part)) as.double(part)
+      list(
+        numbers(parts[["trend"]]), lapply(seasons, numbers), numbers(parts[["observed"]]),
+        as.list(parts[["settings"]])
+      )
+    })
+  )
+})
+"""
+
+
+def load_r_method(path: Path) -> Callable[..., Decomposition]:
+    """The `fit` of a user's R file, as a Python function of the usual form."""
+    r_versions(r_packages(path))
+
+    def fit(y: np.ndarray, periods: Sequence[float], **options: Any) -> Decomposition:
+        return fit_in_r(path, y, periods, options)
+
+    return fit
+
+
+def fit_in_r(
+    path: Path, y: np.ndarray, periods: Sequence[float], options: Mapping[str, Any]
+) -> Decomposition:
+    """Call `fit(y, periods, ...)` of an R file. A NaN in `y` arrives as NA."""
+    if threading.current_thread() is not threading.main_thread():
+        raise InputError(
+            f"{path.name} runs in R, which only a process's main thread may call. "
+            "Use processes, not threads."
+        )
+    r_fit, arguments = _read(path, path.stat().st_mtime_ns)
+    for name in options:
+        if name in arguments[:2] or not (name in arguments or "..." in arguments):
+            raise InputError(f"{path.name} has no option {name!r}. {suggest(name, arguments[2:])}")
+
+    r = _start_r()
+    series, cycles = (r.FloatSexpVector([float(x) for x in vector]) for vector in (y, periods))
+    parts, error = _run("call", path, r_fit, series, cycles, _to_r(options))
+    if error is not None:
+        raise FitError(f"{path.name} failed in R: {error}")
+    if parts is r.NULL or parts[0] is r.NULL:
+        raise InvalidResultError(
+            f"{path.name} must return list(trend = ..., seasonal = ...), with a numeric trend."
+        )
+    trend, seasons, observed, settings = parts
+    if len(seasons) != len(periods) or any(season is r.NULL for season in seasons):
+        raise InvalidResultError(
+            f"{path.name} must return `seasonal` with one numeric vector for each of the periods "
+            f"{list(periods)}, in that order."
+        )
+    settings = _from_r(settings) or {}
+    if not isinstance(settings, dict):
+        raise InvalidResultError(f"{path.name} must return `settings` as a named list.")
+    return Decomposition(
+        observed=y if observed is r.NULL else _array(observed),
+        trend=_array(trend),
+        seasonal=dict(zip(periods, map(_array, seasons), strict=True)),
+        settings=settings,
+    )
+
+
+@cache
+def _start_r() -> Any:
+    from rpy2 import rinterface
+
+    with _console_to_stderr(), warnings.catch_warnings():
+        # rpy2 reports each environment variable that R's own start-up script sets.
+        warnings.filterwarnings("ignore", "Environment variable")
+        rinterface.initr()
+    return rinterface
+
+
+@cache
+def _helpers() -> dict[str, Any]:
+    helpers = _start_r().evalr(_R_HELPERS)
+    return dict(zip(helpers.names, helpers, strict=True))
+
+
+@lru_cache(maxsize=32)
+def _read(path: Path, _modified: int) -> tuple[Any, list[str]]:
+    """A file's `fit` and the names of its arguments. An edited file is read again."""
+    packages = r_packages(path)
+    r_versions(packages)
+    r = _start_r()
+    found, error = _run("read", path, _to_r(str(path)), r.StrSexpVector(packages))
+    if error is not None:
+        raise InputError(f"R could not read {path.name}: {error}")
+    if found is r.NULL:
+        raise InputError(
+            f"{path.name} defines no function named 'fit'. Add fit <- function(y, periods) ..."
+        )
+    return found[0], list(found[1])
+
+
+def _run(helper: str, path: Path, *arguments: Any) -> tuple[Any, str | None]:
+    """The helper's value and its error's message. R's warnings become Python's."""
+    with _console_to_stderr():
+        value, error, warned = _helpers()[helper](*arguments)
+    for message in warned:
+        warnings.warn(f"{path.name}: {message}", DecompositionWarning, stacklevel=2)
+    return value, None if error is _start_r().NULL else str(error[0]).strip()
+
+
+@contextmanager
+def _console_to_stderr() -> Iterator[None]:
+    """Standard output is for data."""
+    from rpy2.rinterface_lib import callbacks
+
+    def write(text: str) -> None:
+        sys.stderr.write(text)
+
+    with (
+        callbacks.obj_in_module(callbacks, "consolewrite_print", write),
+        callbacks.obj_in_module(callbacks, "consolewrite_warnerror", write),
+    ):
+        yield
+
+
+def _to_r(value: Any) -> Any:
+    """Scalars of one kind make an R vector, and anything else that is nested a list."""
+    r = _start_r()
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if value is None:
+        return r.NULL
+    if isinstance(value, Mapping):
+        named = r.ListSexpVector([_to_r(item) for item in value.values()])
+        if value:
+            named.names = r.StrSexpVector([str(name) for name in value])
+        return named
+    is_sequence = isinstance(value, list | tuple | range)
+    items = list(value) if is_sequence else [value]
+    if all(isinstance(item, Real) and not isinstance(item, bool) for item in items):
+        # A number written in R is a double too, and R's integers overflow early.
+        return r.FloatSexpVector([float(item) for item in items])
+    if all(isinstance(item, bool | np.bool_) for item in items):
+        return r.BoolSexpVector([bool(item) for item in items])
+    if all(isinstance(item, str) for item in items):
+        return r.StrSexpVector(items)
+    if is_sequence:
+        return r.ListSexpVector([_to_r(item) for item in items])
+    raise InputError(
+        f"An option of type {type(value).__name__} cannot be passed to R. "
+        "Use numbers, text, booleans, None, and lists or dicts of those."
+    )
+
+
+def _from_r(value: Any) -> Any:
+    """A plain JSON value. A vector of one element is a scalar, unless it is wrapped in I()."""
+    r = _start_r()
+    if value is r.NULL:
+        return None
+    if isinstance(value, r.ListSexpVector):
+        items = [_from_r(item) for item in value]
+        return items if value.names is r.NULL else dict(zip(value.names, items, strict=True))
+    if "factor" in value.rclass:
+        value = r.baseenv["as.character"](value)
+    kinds = {
+        r.RTYPES.LGLSXP: bool,
+        r.RTYPES.INTSXP: int,
+        r.RTYPES.REALSXP: float,
+        r.RTYPES.STRSXP: str,
+    }
+    if value.typeof not in kinds:
+        return f"<R {value.rclass[0]}>"
+    missing = r.baseenv["is.na"](value)
+    items = [
+        None if absent or item in (math.inf, -math.inf) else kinds[value.typeof](item)
+        for item, absent in zip(value, missing, strict=True)
+    ]
+    return items[0] if len(items) == 1 and "AsIs" not in value.rclass else items
+
+
+def _array(vector: Any) -> np.ndarray:
+    """A copy, as R owns the vector's memory. R's NA is a NaN that NumPy warns of in sums."""
+    values = np.array(vector.memoryview(), dtype=np.float64) if len(vector) else np.empty(0)
+    return np.where(np.isnan(values), np.nan, values)

@@ -1,0 +1,84 @@
+"""MSTL by R's `forecast::mstl`, through rpy2."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from mstl_bench.decomposition import Decomposition
+from mstl_bench.errors import InputError
+from mstl_bench.fitting.option_checks import flag, whole_number
+from mstl_bench.fitting.traits import Traits
+from mstl_bench.methods.mstl.options import (
+    MOST_LOOPS,
+    STL_OPTIONS,
+    choose_power,
+    split_by_period,
+    transformed,
+)
+from mstl_bench.methods.r.bridge import fit_in_r
+
+TRAITS = Traits(takes_gaps=True, per_period=tuple(STL_OPTIONS))
+SCRIPT = Path(__file__).with_suffix(".R")
+
+PerPeriod: TypeAlias = int | Sequence[int] | None
+
+
+def fit(
+    y: np.ndarray,
+    periods: Sequence[float],
+    *,
+    windows: int | str | Sequence[int | str] | None = None,
+    iterate: int = 2,
+    boxcox: float | str | None = None,
+    robust: bool = False,
+    trend_window: PerPeriod = None,
+    lowpass_window: PerPeriod = None,
+    seasonal_degree: PerPeriod = None,
+    trend_degree: PerPeriod = None,
+    lowpass_degree: PerPeriod = None,
+    seasonal_jump: PerPeriod = None,
+    trend_jump: PerPeriod = None,
+    lowpass_jump: PerPeriod = None,
+    inner: PerPeriod = None,
+    outer: PerPeriod = None,
+) -> Decomposition:
+    """The options are those of the method `mstl`, but only `windows` may differ by period."""
+    # By their names in R's stl().
+    given = {
+        "s.window": ("windows", windows),
+        "t.window": ("trend_window", trend_window),
+        "l.window": ("lowpass_window", lowpass_window),
+        "s.degree": ("seasonal_degree", seasonal_degree),
+        "t.degree": ("trend_degree", trend_degree),
+        "l.degree": ("lowpass_degree", lowpass_degree),
+        "s.jump": ("seasonal_jump", seasonal_jump),
+        "t.jump": ("trend_jump", trend_jump),
+        "l.jump": ("lowpass_jump", lowpass_jump),
+        "inner": ("inner", inner),
+        "outer": ("outer", outer),
+    }
+    by_period = split_by_period(dict(given.values()), len(periods))
+    used_windows = [one.pop("windows", 11 + 4 * rank) for rank, one in enumerate(by_period)]
+    if len({type(window) for window in used_windows}) > 1:
+        raise InputError("R's mstl cannot mix 'periodic' with other windows. Use the method mstl.")
+    shared = by_period[0] if by_period else {}
+    if any(one != shared for one in by_period):
+        raise InputError("In R's mstl only windows may differ by period. Use the method mstl.")
+
+    arguments: dict[str, Any] = {
+        "s.window": used_windows,
+        "iterate": whole_number("iterate", iterate, 1, MOST_LOOPS),
+        "robust": flag("robust", robust),
+        **{r_name: shared[name] for r_name, (name, _) in given.items() if name in shared},
+    }
+    if boxcox is not None and not (isinstance(boxcox, str) and boxcox == "auto"):
+        boxcox = choose_power(y, boxcox, 2)
+        # R would answer values that cannot be transformed with infinities.
+        transformed(y, boxcox)
+    # R truncates a period in most steps, but not where it averages a periodic season.
+    whole = [int(period) for period in periods]
+    parts = fit_in_r(SCRIPT, y, periods, {"whole": whole, "lambda": boxcox, "others": arguments})
+    settings = {"periods_used": whole, "windows": used_windows, "boxcox": None, **parts.settings}
+    return Decomposition(parts.observed, parts.trend, parts.seasonal, settings)

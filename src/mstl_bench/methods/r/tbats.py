@@ -1,0 +1,32 @@
+"""TBATS by R's `forecast::tbats`, through rpy2."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from mstl_bench.decomposition import Decomposition
+from mstl_bench.fitting.traits import Traits
+from mstl_bench.methods.r.bridge import fit_in_r
+from mstl_bench.methods.tbats.options import checked_options
+
+TRAITS = Traits(max_length=50_000)
+SCRIPT = Path(__file__).with_suffix(".R")
+
+
+def fit(
+    y: np.ndarray,
+    periods: Sequence[float],
+    *,
+    boxcox: bool | None = False,
+    trend: bool | None = True,
+    damped: bool | None = None,
+    arma: bool = True,
+) -> Decomposition:
+    """The options and the parts are those of the method `tbats`. None lets the AIC decide."""
+    options = checked_options(y, boxcox=boxcox, trend=trend, damped=damped, arma=arma)
+    parts = fit_in_r(SCRIPT, y, periods, options)
+    harmonics = zip(periods, parts.settings["harmonics"], strict=True)
+    dropped = [period for period, count in harmonics if count == 0]
+    return replace(parts, settings={**parts.settings, "dropped_periods": dropped})

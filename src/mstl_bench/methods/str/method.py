@@ -1,0 +1,53 @@
+"""STR: seasonal-trend decomposition by regression (Dokumentov and Hyndman, 2022)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from mstl_bench.algorithms.str_model.fit import fit_str
+from mstl_bench.decomposition import Decomposition
+from mstl_bench.fitting.traits import Traits
+from mstl_bench.methods.str.options import PER_PERIOD, choose_layout, layout_settings
+
+TRAITS = Traits(takes_gaps=True, per_period=PER_PERIOD, max_length=100_000)
+
+
+def fit(
+    y: np.ndarray,
+    periods: Sequence[float],
+    *,
+    layout: str = "auto",
+    lambdas: Sequence[Sequence[float]] | None = None,
+    trend_knots: int | None = None,
+    time_knots: int | Sequence[int] | None = None,
+    season_knots: int | Sequence[int] | None = None,
+    gap: int | None = None,
+    tolerance: float | None = None,
+) -> Decomposition:
+    """Fit a trend and seasonal surfaces by penalised least squares.
+
+    Args:
+        layout: "auto" lets seasons change, as stR's AutoSTR does; "paper" freezes them. It
+            supplies every option below that is None.
+        lambdas: [tt, ss, st] for the trend and then for each season, shortest period first.
+            By default they are chosen by cross-validation.
+        trend_knots: the number of the trend's knots.
+        time_knots, season_knots: the number of a season's knots in time, and round its cycle.
+        gap: how many points in a row cross-validation holds out.
+        tolerance: the relative difference between scores at which the search stops.
+    """
+    chosen = choose_layout(
+        len(y), periods, layout, lambdas, trend_knots, time_knots, season_knots, gap, tolerance
+    )
+    found = fit_str(y, chosen)
+    settings = {**layout_settings(layout, chosen), "lambdas": found.lambdas.tolist()}
+    if search := found.search:
+        settings["cv_mse"] = search.score if math.isfinite(search.score) else None
+        settings |= {"evaluations": search.evaluations, "converged": search.converged}
+    return Decomposition(
+        observed=y,
+        trend=found.trend,
+        seasonal=dict(zip(periods, found.seasons, strict=True)),
+        settings=settings,
+    )

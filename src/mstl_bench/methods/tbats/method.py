@@ -1,0 +1,167 @@
+"""TBATS (De Livera, Hyndman and Snyder, 2011), on the tbats package."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mstl_bench.algorithms.tbats.states import replay
+from mstl_bench.decomposition import Decomposition
+from mstl_bench.errors import DecompositionWarning, FitError, InputError
+from mstl_bench.fitting.option_checks import flag
+from mstl_bench.fitting.traits import Traits
+from mstl_bench.methods.tbats.options import checked_options
+
+TRAITS = Traits(max_length=100_000)
+
+
+def fit(
+    y: np.ndarray,
+    periods: Sequence[float],
+    *,
+    boxcox: bool | None = False,
+    trend: bool | None = True,
+    damped: bool | None = None,
+    arma: bool = True,
+    stock: bool = False,
+) -> Decomposition:
+    """The level and the seasons of the TBATS model with the lowest AIC.
+
+    Args:
+        boxcox: transform the series, with a fitted λ in 0..1. None lets the AIC decide.
+        trend: give the level a slope. None lets the AIC decide.
+        damped: let the slope die away. None lets the AIC decide.
+        arma: try ARMA errors, and keep them if they lower the AIC.
+        stock: run the package as it comes, without the compiled parts.
+    """
+    options = checked_options(y, boxcox=boxcox, trend=trend, damped=damped, arma=arma)
+    stock, boxcox = flag("stock", stock), _usable_boxcox(y, options["boxcox"])
+    settings: dict[str, Any] = {"implementation": f"tbats ({'stock' if stock else 'compiled'})"}
+    if y.min() == y.max():
+        settings |= {"boxcox": None, "trend": False, "damped": False, "aic": None}
+        settings |= {"harmonics": [0] * len(periods), "arma_order": [0, 0]}
+        settings |= {"dropped_periods": list(periods)}
+        return Decomposition(y, y.copy(), {p: np.zeros(len(y)) for p in periods}, settings)
+
+    origin, unit = (0.0, 1.0) if stock and not _looks_flat(y) else _working_units(y, boxcox)
+    model = search(
+        (y - origin) / unit,
+        periods,
+        stock,
+        use_box_cox=boxcox,
+        use_trend=options["trend"],
+        use_damped_trend=options["damped"],
+        use_arma_errors=options["arma"],
+    )
+    parts = decompose_model(model, periods, origin, unit)
+    _warn_of_cancelling_seasons(parts)
+    observed = y if parts.settings["boxcox"] is None else parts.observed
+    return replace(parts, observed=observed, settings={**settings, **parts.settings})
+
+
+def search(y: np.ndarray, periods: Sequence[float], stock: bool, **choices: bool | None) -> Any:
+    """The package's search for the model with the lowest AIC."""
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        from tbats import TBATS
+
+        from mstl_bench.methods.tbats.context import CompiledContext
+
+        estimator = TBATS(
+            seasonal_periods=list(periods) or None,
+            show_warnings=False,
+            n_jobs=1,
+            context=None if stock else CompiledContext(),
+            **choices,
+        )
+        try:
+            model = estimator.fit(y)
+        except Exception as error:
+            if not stock:
+                raise
+            raise FitError(
+                f"The stock tbats package failed: {error}. "
+                "Leave out stock=True, and models that fail are skipped."
+            ) from error
+    if not np.isfinite(model.aic):
+        raise FitError("No TBATS model could be fitted to this series. Try the method mstl.")
+    return model
+
+
+def decompose_model(
+    model: Any, periods: Sequence[float], origin: float = 0.0, unit: float = 1.0
+) -> Decomposition:
+    """The parts of a series, from the package's model of (series − origin) / unit.
+
+    The trend is the level after each point, and a season is its prediction of each point.
+    """
+    from scipy.special import boxcox
+
+    components, power = model.params.components, model.params.box_cox_lambda
+    y = model.y if power is None else boxcox(model.y, power)
+    w = model.matrix.make_w_vector()
+    states = replay(
+        model.matrix.calculate_D_matrix(), model.matrix.make_g_vector(), model.params.x0, y
+    )
+    fitted = y - model.resid_boxcox
+    if not np.abs(states[:-1] @ w - fitted).max() <= 1e-5 * np.abs(y).max():
+        raise FitError("The TBATS model is too unstable to decompose. Try the method mstl.")
+
+    aic = model.aic + 2 * len(y) * np.log(unit)
+    if power is not None:
+        origin, unit = boxcox(unit, power), unit**power
+    fitted_harmonics = dict(
+        zip(components.seasonal_periods, components.seasonal_harmonics, strict=True)
+    )
+    harmonics = [int(fitted_harmonics.get(period, 0)) for period in periods]
+    seasonal, first = {}, 1 + components.use_trend
+    for period, count in zip(periods, harmonics, strict=True):
+        seasonal[period] = unit * states[:-1, first : first + count].sum(axis=1)
+        first += 2 * count
+    settings = {
+        "boxcox": None if power is None else float(power),
+        "trend": bool(components.use_trend),
+        "damped": bool(components.use_damped_trend),
+        "aic": float(aic),
+        "harmonics": harmonics,
+        "arma_order": [int(components.p), int(components.q)],
+        "dropped_periods": [period for period in periods if period not in fitted_harmonics],
+    }
+    return Decomposition(origin + unit * y, origin + unit * states[1:, 0], seasonal, settings)
+
+
+def _warn_of_cancelling_seasons(parts: Decomposition) -> None:
+    """The likelihood sees only the parts' sum, and a level can mimic a slow season."""
+    for period, season in parts.seasonal.items():
+        if np.ptp(season) > 2 * np.ptp(parts.observed):
+            warnings.warn(
+                f"The season of period {period:g} is far larger than the series, and other parts "
+                "cancel it: TBATS cannot tell them apart here. Use the method mstl.",
+                DecompositionWarning,
+                stacklevel=2,
+            )
+
+
+def _usable_boxcox(y: np.ndarray, boxcox: bool | None) -> bool | None:
+    if y.min() <= 0:
+        return False
+    if not _looks_flat(y / y.max()):
+        return boxcox
+    if boxcox and y.min() < y.max():
+        raise InputError("The series varies too little for λ to be found. Use boxcox=False.")
+    return False
+
+
+def _looks_flat(y: np.ndarray) -> bool:
+    """The package takes such a series for a constant, however it varies within these bounds."""
+    return np.allclose(y, y[0])
+
+
+def _working_units(y: np.ndarray, boxcox: bool | None) -> tuple[float, float]:
+    """An origin and a unit that bring the series near 1, so that its own units don't matter."""
+    if boxcox is False:
+        origin = y.min() / 2 + y.max() / 2
+        return origin, np.abs(y - origin).max()
+    return 0.0, np.exp(np.log(y).mean())

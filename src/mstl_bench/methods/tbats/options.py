@@ -1,0 +1,24 @@
+"""The options that describe a TBATS model, whichever program fits it."""
+
+from typing import Any
+
+import numpy as np
+
+from mstl_bench.errors import InputError
+from mstl_bench.fitting.option_checks import flag
+
+
+def checked_options(
+    y: np.ndarray, *, boxcox: Any, trend: Any, damped: Any, arma: Any
+) -> dict[str, bool | None]:
+    """Each option as a plain bool, or as None where the AIC is to decide."""
+    choices = {"boxcox": boxcox, "trend": trend, "damped": damped}
+    options = {name: None if on is None else flag(name, on) for name, on in choices.items()}
+    if options["damped"] and options["trend"] is False:
+        raise InputError("damped=True needs a trend to damp. Leave out damped, or trend=False.")
+    if options["boxcox"] and y.min() <= 0:
+        raise InputError(
+            f"Box-Cox needs values above zero, and the series goes down to {y.min():g}. "
+            "Use boxcox=False."
+        )
+    return {**options, "arma": flag("arma", arma)}
