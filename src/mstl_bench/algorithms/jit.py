@@ -1,9 +1,12 @@
 """The one way that kernels are compiled."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+
+from mstl_bench.algorithms.kernel_cache import ForgivingCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,10 +22,11 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
     cache = not numba.config.BOUNDSCHECK or bool(numba.config.CACHE_DIR)
 
     def compile_lazily(function: Function) -> Function:
-        try:
-            return cast(Function, numba.njit(cache=cache, **options)(function))
-        except RuntimeError:
-            # Neither the package's folder nor the user's cache folder can be written.
-            return cast(Function, numba.njit(**options)(function))
+        compiled = numba.njit(**options)(function)
+        # numba raises where neither the package's folder nor the user's cache can be written.
+        with suppress(RuntimeError, OSError):
+            if cache:
+                compiled._cache = ForgivingCache(function)
+        return cast(Function, compiled)
 
     return compile_lazily

@@ -1,0 +1,59 @@
+"""numba's cache on disk, made so that no fault in it can stop a fit or spoil one."""
+
+import pickle
+import zlib
+from contextlib import suppress
+from typing import Any
+
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.serialize import dumps
+
+
+class ForgivingCache(FunctionCache):
+    """What cannot be read is compiled afresh, and what cannot be written is kept in memory."""
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._save_failed = False
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, stamp)
+
+    @property
+    def cache_path(self) -> str | None:
+        """None once saving has failed, which tells a study that the next process gains nothing."""
+        return None if self._save_failed else self._cache_path
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        # Unpickling damaged bytes can raise anything.
+        except Exception:
+            # Saving reads the index first, so a damaged one has to go.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except Exception:
+            self._save_failed = True
+
+
+class _CheckedFiles(IndexDataCacheFile):
+    """Machine code with a changed byte still unpickles, and would then crash or miscalculate."""
+
+    def save(self, key: Any, data: Any) -> None:
+        content = dumps((key, data))
+        super().save(key, (zlib.crc32(content), content))
+
+    def load(self, key: Any) -> Any:
+        entry = super().load(key)
+        if entry is None:
+            return None
+        checksum, content = entry
+        if zlib.crc32(content) != checksum:
+            return None
+        # Two processes that compile at once may give one file name to different signatures.
+        saved_key, data = pickle.loads(content)
+        return data if saved_key == key else None
