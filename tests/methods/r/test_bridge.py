@@ -120,3 +120,34 @@ def test_an_edited_file_is_read_again(r_file):
 def test_other_threads_are_refused(r_file):
     with ThreadPoolExecutor(1) as pool, pytest.raises(InputError, match="main thread"):
         pool.submit(decompose, Y, [], method=r_file("list(trend = y)")).result()
+
+
+def test_random_numbers_do_not_depend_on_earlier_fits(r_file, tmp_path):
+    path = r_file("list(trend = rnorm(length(y)))")
+    first = decompose(Y, [], method=path).trend
+    (tmp_path / "other.R").write_text("fit <- function(y, p) { RNGkind('Wich'); list(trend = y) }")
+    decompose(Y, [], method=tmp_path / "other.R")
+    np.testing.assert_array_equal(decompose(Y, [], method=path).trend, first)
+    # What set.seed(1); rnorm(1) gives in any R.
+    assert first[0] == pytest.approx(-0.6264538)
+
+
+def test_the_seasons_may_come_as_their_sum(r_file):
+    parts = decompose(Y, [3, 4], method=r_file("list(trend = y / 2, seasonal_sum = y / 4)"))
+    assert parts.seasonal == {}
+    np.testing.assert_array_equal(parts.seasonal_sum, Y / 4)
+    np.testing.assert_allclose(parts.remainder, Y / 4)
+
+
+def test_diagnostics_keep_their_values_and_shapes(r_file):
+    given = "list(aic = -Inf, k = 2L, ok = TRUE, by = 'aic', w = c(1, NA), m = matrix(1:6, 2))"
+    found = decompose(Y, [], method=r_file(f"list(trend = y, diagnostics = {given})")).diagnostics
+    assert [found[name] for name in ("aic", "k", "ok", "by")] == [-np.inf, 2, True, "aic"]
+    np.testing.assert_array_equal(found["w"], [1, np.nan])
+    np.testing.assert_array_equal(found["m"], [[1, 3, 5], [2, 4, 6]])
+
+
+@pytest.mark.parametrize("given", ["list(1)", "list(a = sum)", "list(a = c('x', 'y'))"])
+def test_diagnostics_that_cannot_be_stored_are_refused(r_file, given):
+    with pytest.raises(InvalidResultError, match="diagnostic"):
+        decompose(Y, [], method=r_file(f"list(trend = y, diagnostics = {given})"))

@@ -6,11 +6,9 @@ R is up.
 """
 
 import math
-import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
 from numbers import Real
 from pathlib import Path
@@ -27,11 +25,18 @@ from mstl_bench.errors import (
     suggest,
 )
 from mstl_bench.methods.r.probe import r_packages, r_versions
+from mstl_bench.methods.r.startup import console_to_stderr, loaded, start_r
+
+__all__ = ["fit_in_r", "load_r_method", "loaded"]
 
 # Each returns list(value, error's message, warnings' messages). Arguments reach them as values.
 _R_HELPERS = """
 local({
   guarded <- function(action) function(...) {
+    # So that an answer does not depend on the fits before it. The caller's own stream goes on.
+    stream <- get0(".Random.seed", globalenv(), inherits = FALSE)
+    if (!is.null(stream)) on.exit(assign(".Random.seed", stream, globalenv()))
+    set.seed(1, kind = "Mersenne-Twister", normal.kind = "Inversion", sample.kind = "Rejection")
     warned <- character()
     note <- function(w) {
       warned <<- c(warned, conditionMessage(w))
@@ -63,9 +68,16 @@ local({
       }
       if (!is.null(seasons) && !is.list(seasons)) seasons <- list(seasons)
       numbers <- function(part) if (is.numeric(part)) as.double(part)
+      shaped <- function(value) {
+        if (is.character(value)) return(list(value, NULL))
+        if (!is.numeric(value) && !is.logical(value)) return(list(NULL, NULL))
+        if (length(value) == 1 && is.null(dim(value))) return(list(as.vector(value), NULL))
+        list(as.double(value), dim(as.array(value)))
+      }
       list(
         numbers(parts[["trend"]]), lapply(seasons, numbers), numbers(parts[["observed"]]),
-        as.list(parts[["settings"]])
+        as.list(parts[["settings"]]), numbers(parts[["seasonal_sum"]]),
+        lapply(as.list(parts[["diagnostics"]]), shaped)
       )
     })
   )
@@ -97,7 +109,7 @@ def fit_in_r(
         if name in arguments[:2] or not (name in arguments or "..." in arguments):
             raise InputError(f"{path.name} has no option {name!r}. {suggest(name, arguments[2:])}")
 
-    r = _start_r()
+    r = start_r()
     series, cycles = (r.FloatSexpVector([float(x) for x in vector]) for vector in (y, periods))
     parts, error = _run("call", path, r_fit, series, cycles, _to_r(options))
     if error is not None:
@@ -106,11 +118,12 @@ def fit_in_r(
         raise InvalidResultError(
             f"{path.name} must return list(trend = ..., seasonal = ...), with a numeric trend."
         )
-    trend, seasons, observed, settings = parts
-    if len(seasons) != len(periods) or any(season is r.NULL for season in seasons):
+    trend, seasons, observed, settings, seasonal_sum, diagnostics = parts
+    is_sum = seasonal_sum is not r.NULL and not len(seasons)
+    if not is_sum and (len(seasons) != len(periods) or any(one is r.NULL for one in seasons)):
         raise InvalidResultError(
             f"{path.name} must return `seasonal` with one numeric vector for each of the periods "
-            f"{list(periods)}, in that order."
+            f"{list(periods)}, in that order, or only their sum as `seasonal_sum`."
         )
     settings = _from_r(settings) or {}
     if not isinstance(settings, dict):
@@ -118,25 +131,33 @@ def fit_in_r(
     return Decomposition(
         observed=y if observed is r.NULL else _array(observed),
         trend=_array(trend),
-        seasonal=dict(zip(periods, map(_array, seasons), strict=True)),
+        seasonal={} if is_sum else dict(zip(periods, map(_array, seasons), strict=True)),
+        seasonal_sum=_array(seasonal_sum) if is_sum else None,
         settings=settings,
+        diagnostics=_diagnostics(diagnostics, path),
     )
 
 
-@cache
-def _start_r() -> Any:
-    from rpy2 import rinterface
-
-    with _console_to_stderr(), warnings.catch_warnings():
-        # rpy2 reports each environment variable that R's own start-up script sets.
-        warnings.filterwarnings("ignore", "Environment variable")
-        rinterface.initr()
-    return rinterface
+def _diagnostics(given: Any, path: Path) -> dict[str, Any]:
+    """Each comes as its values and their shape, which is NULL for a scalar."""
+    r = start_r()
+    if len(given) and (given.names is r.NULL or not all(given.names)):
+        raise InvalidResultError(f"{path.name} must return `diagnostics` as a named list.")
+    diagnostics: dict[str, Any] = {}
+    for name, (values, shape) in zip(given.names if len(given) else (), given, strict=True):
+        if shape is not r.NULL:
+            diagnostics[name] = _array(values).reshape(tuple(shape), order="F")
+        elif isinstance(values, r.FloatSexpVector):
+            diagnostics[name] = _array(values).item()
+        else:
+            scalar = _from_r(values)
+            diagnostics[name] = math.nan if scalar is None and values is not r.NULL else scalar
+    return diagnostics
 
 
 @cache
 def _helpers() -> dict[str, Any]:
-    helpers = _start_r().evalr(_R_HELPERS)
+    helpers = start_r().evalr(_R_HELPERS)
     return dict(zip(helpers.names, helpers, strict=True))
 
 
@@ -145,7 +166,7 @@ def _read(path: Path, _modified: int) -> tuple[Any, list[str]]:
     """A file's `fit` and the names of its arguments. An edited file is read again."""
     packages = r_packages(path)
     r_versions(packages)
-    r = _start_r()
+    r = start_r()
     found, error = _run("read", path, _to_r(str(path)), r.StrSexpVector(packages))
     if error is not None:
         raise InputError(f"R could not read {path.name}: {error}")
@@ -158,31 +179,16 @@ def _read(path: Path, _modified: int) -> tuple[Any, list[str]]:
 
 def _run(helper: str, path: Path, *arguments: Any) -> tuple[Any, str | None]:
     """The helper's value and its error's message. R's warnings become Python's."""
-    with _console_to_stderr():
+    with console_to_stderr():
         value, error, warned = _helpers()[helper](*arguments)
     for message in warned:
         warnings.warn(f"{path.name}: {message}", DecompositionWarning, stacklevel=2)
-    return value, None if error is _start_r().NULL else str(error[0]).strip()
-
-
-@contextmanager
-def _console_to_stderr() -> Iterator[None]:
-    """Standard output is for data."""
-    from rpy2.rinterface_lib import callbacks
-
-    def write(text: str) -> None:
-        sys.stderr.write(text)
-
-    with (
-        callbacks.obj_in_module(callbacks, "consolewrite_print", write),
-        callbacks.obj_in_module(callbacks, "consolewrite_warnerror", write),
-    ):
-        yield
+    return value, None if error is start_r().NULL else str(error[0]).strip()
 
 
 def _to_r(value: Any) -> Any:
     """Scalars of one kind make an R vector, and anything else that is nested a list."""
-    r = _start_r()
+    r = start_r()
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if value is None:
@@ -211,7 +217,7 @@ def _to_r(value: Any) -> Any:
 
 def _from_r(value: Any) -> Any:
     """A plain JSON value. A vector of one element is a scalar, unless it is wrapped in I()."""
-    r = _start_r()
+    r = start_r()
     if value is r.NULL:
         return None
     if isinstance(value, r.ListSexpVector):

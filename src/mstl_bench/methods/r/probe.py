@@ -37,9 +37,9 @@ _MARK = "mstl-bench probe:"
 _CHILD = f"""
 import json, sys
 from importlib.metadata import version
-import rpy2.rinterface as r
+from mstl_bench.methods.r.startup import start_r
 
-r.initr()
+r = start_r()
 load = r.evalr('''function(name) {{
   if (!nzchar(system.file(package = name))) return(c("absent", ""))
   tryCatch(c("ok", getNamespaceVersion(loadNamespace(name))),
