@@ -30,12 +30,18 @@ def season_name(period: float) -> str:
     return f"seasonal_{period:.10g}"
 
 
+def is_effect_name(name: object) -> bool:
+    """Whether an effect's column could be told from those of the other parts."""
+    taken = ("observed", "trend", "remainder")
+    return isinstance(name, str) and name not in taken and not name.startswith("seasonal_")
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Decomposition:
-    """A series as trend + seasons + remainder.
+    """A series as trend + seasons + effects + remainder.
 
     The remainder is derived, so the parts always add up to `observed`. It is missing where
-    `observed` is; the trend and the seasons never are.
+    `observed` is; the other parts never are.
 
     Attributes:
         seasonal: one season for each period.
@@ -46,6 +52,7 @@ class Decomposition:
         seasonal_sum: all seasons as one part, from a method that does not tell them apart.
             `seasonal` is then empty.
         diagnostics: numbers or arrays that describe the fit, by name. They are no part of the sum.
+        effects: what holidays, each regressor and the calendar add to the series, by name.
     """
 
     observed: Part
@@ -56,6 +63,7 @@ class Decomposition:
     positions: np.ndarray | None = None
     seasonal_sum: Part | None = None
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
+    effects: Mapping[str, Part] = field(default_factory=dict)
 
     @property
     def periods(self) -> tuple[float, ...]:
@@ -66,12 +74,18 @@ class Decomposition:
         return self.observed - sum(self.seasons().values())
 
     @property
+    def adjusted(self) -> Part:
+        """The series without its seasons and its effects: the trend plus the remainder."""
+        adjusted = self.seasonally_adjusted
+        return adjusted - sum(self.effects.values()) if self.effects else adjusted
+
+    @property
     def remainder(self) -> Part:
-        return self.seasonally_adjusted - self.trend
+        return self.adjusted - self.trend
 
     @property
     def strength(self) -> dict[str, float]:
-        """How far the trend and each season stand above the remainder, from 0 to 1.
+        """How far the trend, each season and each effect stand above the remainder, from 0 to 1.
 
         This is max(0, 1 − var(remainder) / var(part + remainder)), after Wang, Smith and
         Hyndman (2006).
@@ -87,8 +101,8 @@ class Decomposition:
         return {season_name(period): self.seasonal[period] for period in self.periods}
 
     def components(self) -> dict[str, Part]:
-        """The trend, each season and the remainder, by column name."""
-        return {"trend": self.trend, **self.seasons(), "remainder": self.remainder}
+        """The trend, each season, each effect and the remainder, by column name."""
+        return {"trend": self.trend, **self.seasons(), **self.effects, "remainder": self.remainder}
 
     def map_parts(self, change: Callable[[Part], Part], **fields: Any) -> Decomposition:
         """A copy with `change` applied to the series and to each part and band."""
@@ -98,12 +112,13 @@ class Decomposition:
             trend=change(self.trend),
             seasonal={period: change(season) for period, season in self.seasonal.items()},
             seasonal_sum=None if self.seasonal_sum is None else change(self.seasonal_sum),
+            effects={name: change(effect) for name, effect in self.effects.items()},
             bands={name: (change(low), change(high)) for name, (low, high) in self.bands.items()},
             **fields,
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """Columns `observed`, `trend`, `seasonal_<period>`... and `remainder`."""
+        """Columns `observed`, `trend`, `seasonal_<period>`..., each effect and `remainder`."""
         import pandas as pd
 
         columns = {"observed": self.observed, **self.components()}

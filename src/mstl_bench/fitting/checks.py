@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mstl_bench.decomposition import SEASON_SUM, Decomposition, season_name
+from mstl_bench.decomposition import SEASON_SUM, Decomposition, is_effect_name, season_name
 from mstl_bench.errors import InvalidResultError
 
 
@@ -29,6 +29,7 @@ def checked(
         bands=parts.bands,
         seasonal_sum=seasonal_sum,
         diagnostics=parts.diagnostics and _diagnostics(parts.diagnostics, method),
+        effects=parts.effects and _effects(parts.effects, method, len(y)),
     )
 
 
@@ -65,6 +66,14 @@ def _seasons(
         f"{method} must return `seasonal` as a dict with one season for each of the periods "
         f"{periods}, or only their sum as `seasonal_sum`."
     )
+
+
+def _effects(given: Any, method: str, length: int) -> dict[str, np.ndarray]:
+    if not isinstance(given, Mapping) or not all(map(is_effect_name, given)):
+        raise InvalidResultError(
+            f"{method} must return `effects` as a dict, by names that no other part has."
+        )
+    return {name: finite_part(effect, name, method, length) for name, effect in given.items()}
 
 
 def _diagnostics(given: Any, method: str) -> dict[str, Any]:

@@ -117,6 +117,8 @@ def _methods(module: str) -> ModuleType:
 def _describe(name: str, fit: Fit) -> Method:
     traits = getattr(inspect.unwrap(fit), "__globals__", {}).get("TRAITS", Traits())
     options = list(inspect.signature(fit).parameters.values())[2:]
+    if traits.takes_effects:
+        options = [option for option in options if option.name not in ("design", "design_sd")]
     if any(option.kind is option.VAR_KEYWORD for option in options):
         return Method(name, fit, traits, None)
     return Method(name, fit, traits, frozenset(option.name for option in options))

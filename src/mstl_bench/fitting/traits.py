@@ -1,6 +1,8 @@
 """What a method's file may say about itself."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -12,8 +14,27 @@ class Traits:
         per_period: options that may hold one value for each period. Their values follow
             their periods when those are sorted or dropped.
         max_length: the longest series that the method accepts.
+        takes_effects: `fit` estimates holidays, regressors and the like together with its other
+            parts. Otherwise they are taken out of the series first. When there are any, `fit`
+            gets two more keywords, whose defaults must be None: `design`, a finite float array
+            with a row for each point and a column for each coefficient, and `design_sd`, the
+            standard deviation of each coefficient's normal prior about zero, finite and above
+            zero. The model is y = trend + seasons + design @ coefficients + noise, and columns
+            may be collinear, so the prior is needed. `fit` returns the estimates as
+            `diagnostics["coefficients"]`, and a trend and seasons that leave their effect out.
+            The shared steps name the effects and carry them forward.
+        forecast: the method's own forecast, a module-level function `(parts, steps)`. `parts` is
+            what `fit` returned, so keep the model's last state in its `diagnostics` or
+            `settings`. It returns two arrays of length `steps`: the mean of trend + seasons +
+            noise, without effects, and its error's standard deviation. Both are on the scale of
+            `parts.observed`.
+        boxcox_is_flag: `fit`'s own `boxcox` option is only true, false or None, so a λ or "auto"
+            is left to the shared step.
     """
 
     takes_gaps: bool = False
     per_period: tuple[str, ...] = ()
     max_length: int | None = None
+    takes_effects: bool = False
+    forecast: Callable[[Any, int], tuple[Any, Any]] | None = None
+    boxcox_is_flag: bool = False

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -71,6 +72,10 @@ def seasons_of(results: Any) -> dict[str, tuple[float, str]]:
             duration = parts.settings.get("durations", {}).get(name)
             seasons[name] = (period, f"{period:g}" + (f" ({duration})" if duration else ""))
     return dict(sorted(seasons.items(), key=lambda item: item[1]))
+
+
+def effect_label(name: str) -> str:
+    return "Effect\n" + plain(textwrap.fill(name, 16, max_lines=2, placeholder="…"))
 
 
 def plain(text: object) -> str:

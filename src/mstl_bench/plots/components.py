@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mstl_bench.parts import Parts
-from mstl_bench.plots.common import colour, finish, seasons_of, style, timeline
+from mstl_bench.plots.common import colour, effect_label, finish, seasons_of, style, timeline
 
 # With more cycles than this across a panel, a season's line is a solid block.
 _MOST_CYCLES = 70
@@ -34,6 +34,7 @@ def plot_components(
         "observed": "Observed",
         "trend": "Trend",
         **{name: f"Season\n{label}" for name, (_, label) in seasons.items()},
+        **{name: effect_label(name) for parts in results.values() for name in parts.effects},
         "remainder": "Remainder",
     }
     periods = {name: period for name, (period, _) in seasons.items()}
