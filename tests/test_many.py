@@ -97,7 +97,10 @@ def test_a_method_that_raises_or_dies_costs_one_series():
 
     with pytest.warns(DecompositionWarning):
         results = decompose_many([[start, 5.0] for start in range(5)], [], fit, jobs=2)
-    assert results.failures == {1: "The method's process died.", 2: "ZeroDivisionError: no luck"}
+    assert results.failures == {
+        1: "The method's process died, with exit status 3.",
+        2: "ZeroDivisionError: no luck",
+    }
     assert results.notices == {key: ["a remark"] for key in (0, 3, 4)}
     assert results[4].trend.tolist() == [4, 5] and results[4].settings["process"] != os.getpid()
 

@@ -1,28 +1,26 @@
 """Fit many series side by side. What goes wrong with one stays with that one."""
 
-import os
-import signal
 import threading
-import time
 import warnings
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import partial
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from mstl_bench.api import fit_regular
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.errors import FitError, InputError
 from mstl_bench.fitting import registry
+from mstl_bench.processes.worker import Worker
 from mstl_bench.series.frames import Loader
 from mstl_bench.series.labelled import Labels
 
 # Fits so quick that sending a series to a process would cost more. Their kernels free the GIL.
 _THREADED = ("mstl", "classical")
 _LARGEST_BATCH = 16
-_ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 
 
 @dataclass(frozen=True)
@@ -55,7 +53,9 @@ def fit_all(
     with _collected_warnings():
         if jobs > 1 and request.method not in _THREADED:
             return _in_processes(loaders, request, jobs, advance)
-        return _in_threads(loaders, request, jobs, advance)
+        fit = partial(_fit, registry.load(request.method), request=request)
+        size = max(1, min(_LARGEST_BATCH, len(loaders) // (4 * jobs))) if jobs > 1 else 1
+        return _side_by_side(loaders, fit, jobs, size, advance)
 
 
 _current = threading.local()
@@ -97,36 +97,36 @@ def _fit(method: registry.Method, values: Any, step: Any, request: Request) -> O
         _current.warnings = None
 
 
-def _in_threads(
-    loaders: Sequence[Loader], request: Request, jobs: int, advance: Callable[[int], Any]
+def _side_by_side(
+    loaders: Sequence[Loader],
+    fit: Callable[[Any, Any], Outcome],
+    jobs: int,
+    batch_size: int,
+    advance: Callable[[int], Any],
+    interrupt: Callable[[], None] = lambda: None,
 ) -> list[Outcome]:
-    method = registry.load(request.method)
-
     def load_and_fit(load: Loader) -> Outcome:
         try:
             values, labels = load()
         except InputError as error:
             return Outcome(error=_as_reported(error))
-        outcome = _fit(method, values, labels.grid.step, request)
+        outcome = fit(values, labels.grid.step)
         return Outcome(outcome.parts, outcome.error, labels, outcome.warnings)
 
-    def gather(batches: Iterable[list[Outcome]]) -> list[Outcome]:
-        outcomes = []
-        for batch in batches:
+    batches = (loaders[start : start + batch_size] for start in range(0, len(loaders), batch_size))
+    pool = ThreadPoolExecutor(jobs)
+    # A single job runs in the caller's thread, which R needs.
+    each: Callable[..., Iterable[list[Outcome]]] = pool.map if jobs > 1 else map
+    outcomes = []
+    try:
+        for batch in each(lambda batch: list(map(load_and_fit, batch)), batches):
             outcomes += batch
             advance(len(batch))
-        return outcomes
-
-    if jobs <= 1:
-        # In the caller's thread, which R needs.
-        return gather([load_and_fit(load)] for load in loaders)
-    size = max(1, min(_LARGEST_BATCH, len(loaders) // (4 * jobs)))
-    batches = (loaders[start : start + size] for start in range(0, len(loaders), size))
-    pool = ThreadPoolExecutor(jobs)
-    try:
-        return gather(pool.map(lambda batch: list(map(load_and_fit, batch)), batches))
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=False, cancel_futures=True)
+        interrupt()
+        pool.shutdown()
+    return outcomes
 
 
 def _fit_in_worker(values: Any, step: Any, request: Request) -> Outcome:
@@ -137,60 +137,25 @@ def _fit_in_worker(values: Any, step: Any, request: Request) -> Outcome:
 def _in_processes(
     loaders: Sequence[Loader], request: Request, jobs: int, advance: Callable[[int], Any]
 ) -> list[Outcome]:
-    """Each worker is a pool of its own, so that one that dies takes only its series with it.
+    """A thread for each worker. One that dies takes only its series with it."""
+    idle: SimpleQueue[Worker] = SimpleQueue()
+    started: list[Worker] = []
 
-    loky's workers start afresh, as R needs, and unlike multiprocessing's they can run a
-    notebook's functions and need no `__main__` guard in the caller's script.
-    """
-    from loky import BrokenProcessPool, ProcessPoolExecutor
+    def fit(values: Any, step: Any) -> Outcome:
+        try:
+            worker = idle.get_nowait()
+        except Empty:
+            started.append(worker := Worker())
+        try:
+            return worker.call(_fit_in_worker, values, step, request)
+        except Exception as error:
+            return Outcome(error=FitError(*_as_reported(error).args))
+        finally:
+            if worker.alive:
+                idle.put(worker)
 
-    def new_pool() -> Any:
-        return ProcessPoolExecutor(1, env=_ONE_THREAD, initializer=_serve, initargs=(os.getpid(),))
+    def end_workers() -> None:
+        for worker in started:
+            worker.end()
 
-    outcomes = [Outcome()] * len(loaders)
-    waiting = deque(enumerate(loaders))
-    pools = [new_pool() for _ in range(jobs)]
-    idle = list(range(jobs))
-    running: dict[Future[Outcome], tuple[int, int, Labels]] = {}
-    try:
-        while waiting or running:
-            while waiting and idle:
-                place, load = waiting.popleft()
-                try:
-                    values, labels = load()
-                except InputError as error:
-                    outcomes[place] = Outcome(error=_as_reported(error))
-                    advance(1)
-                    continue
-                worker = idle.pop()
-                future = pools[worker].submit(_fit_in_worker, values, labels.grid.step, request)
-                running[future] = (worker, place, labels)
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                worker, place, labels = running.pop(future)
-                try:
-                    outcomes[place] = replace(future.result(), labels=labels)
-                except BrokenProcessPool:
-                    outcomes[place] = Outcome(error=FitError("The method's process died."))
-                    pools[worker].shutdown()
-                    pools[worker] = new_pool()
-                except Exception as error:
-                    outcomes[place] = Outcome(error=_as_reported(error))
-                idle.append(worker)
-                advance(1)
-    finally:
-        for worker, pool in enumerate(pools):
-            pool.shutdown(kill_workers=worker not in idle)
-    return outcomes
-
-
-def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end if the parent is killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    return _side_by_side(loaders, fit, jobs, 1, advance, end_workers)

@@ -1,18 +1,14 @@
 """The contract that every method passes."""
 
-import multiprocessing
-import os
-import signal
 from collections.abc import Iterator, Mapping
-from multiprocessing.connection import Connection
 from typing import Any
 
 import numpy as np
-import psutil
 
 from mstl_bench.api import decompose
-from mstl_bench.errors import InvalidResultError
+from mstl_bench.errors import FitError, InvalidResultError
 from mstl_bench.fitting import registry
+from mstl_bench.processes.worker import Worker
 
 LENGTH = 200
 # Each case's periods, and whether its series has gaps.
@@ -57,40 +53,25 @@ def check_in_worker(
     use: str, options: Mapping[str, Any], timeout: float
 ) -> Iterator[tuple[str, str | None]]:
     """Each case with its problem, if any. A crash or a hang is one too, and ends the check."""
-    context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe(duplex=False)
-    worker = context.Process(target=_check_all, args=(use, dict(options), theirs))
-    worker.start()
-    theirs.close()
-    try:
-        while ours.poll(timeout):
-            if (answer := ours.recv()) is None:
-                return
-            yield answer
-        yield "time limit", f"No answer within {timeout:g} seconds."
-    except EOFError:
-        worker.join()
-        yield "process", f"The method ended its process, with status {worker.exitcode}."
-    finally:
-        if worker.is_alive():
-            for child in psutil.Process(worker.pid).children(recursive=True):
-                os.kill(child.pid, signal.SIGKILL)
-            worker.kill()
-
-
-def _check_all(use: str, options: dict[str, Any], answers: Connection) -> None:
-    try:
-        cases = cases_for(use, options)
-    except Exception as error:
-        cases = []
-        answers.send(("loading", f"{type(error).__name__}: {error}"))
-    for case in cases:
+    with Worker() as worker:
+        case = "loading"
         try:
-            check_case(use, options, case)
-            answers.send((case, None))
-        except Exception as error:
-            answers.send((case, f"{type(error).__name__}: {error}"))
-    answers.send(None)
+            for case in worker.call(cases_for, use, options, seconds=timeout):
+                yield case, _problem(worker, use, options, case, timeout)
+        except FitError as error:
+            yield case, str(error)
+
+
+def _problem(
+    worker: Worker, use: str, options: Mapping[str, Any], case: str, timeout: float
+) -> str | None:
+    try:
+        worker.call(check_case, use, options, case, seconds=timeout)
+    except FitError as error:
+        if not worker.alive:
+            raise
+        return str(error)
+    return None
 
 
 def _series(periods: list[float]) -> np.ndarray:
