@@ -1,24 +1,19 @@
 """decompose(): the one way in to every method."""
 
 import warnings
-from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.errors import DecompositionWarning
-from mstl_bench.fitting import dispatch, registry
-from mstl_bench.fitting.periods import choose_periods
-from mstl_bench.series.steps import Step
+from mstl_bench.fitting import registry
+from mstl_bench.fitting.steps import fit_regular
 from mstl_bench.series.values import as_floats, is_labelled
 
 
 def decompose(
     y: Any, periods: Any = None, method: registry.MethodLike = "mstl", **options: Any
 ) -> Decomposition:
-    """Split a series into a trend, one season for each period, and a remainder.
+    """Split a series into a trend, one season for each period, any effects, and a remainder.
 
     Args:
         y: an array, a list, a pandas Series, or a frame that holds one series. NaN is a gap.
@@ -27,7 +22,18 @@ def decompose(
             By default, the day, week and year that fit twice into a series with time stamps;
             failing that, the cycles found in the data.
         method: a method's name, the path of a `.py` or `.R` file, or a `fit` function.
-        **options: the method's own options.
+        **options: the method's own options, and those below, which work with every method.
+            A method whose `fit` names one of them gets it instead.
+
+    Keyword Args:
+        holidays: a country or subdivision such as "US" or "AU-VIC", or your own dates: a list,
+            a dict of them by name, or a frame with the columns `holiday` and `ds`.
+        holiday_window: how many days around a holiday it may affect, or (before, after).
+        regressors: a frame, aligned by time. Each column becomes an effect.
+        response: "smooth" (the default) or "straight", for all regressors or in a dict by name.
+        month_length, trading_days: whether to adjust monthly or quarterly totals for these.
+        boxcox: a Box-Cox λ (0 is the log), or "auto". The parts are then on that scale.
+        clock: "local" for seasons that follow the wall clock of a zoned index, or "absolute".
 
     Raises:
         InputError: a ValueError that says what cannot be used.
@@ -42,19 +48,4 @@ def decompose(
     values, labels = only_series(y)
     for notice in labels.grid.notices:
         warnings.warn(notice, DecompositionWarning, stacklevel=2)
-    return labels.attach(fit_regular(chosen, values, labels.grid.step, periods, options))
-
-
-def fit_regular(
-    method: registry.Method,
-    values: np.ndarray,
-    step: Step | None,
-    periods: Any,
-    options: Mapping[str, Any],
-) -> Decomposition:
-    """Decompose checked, evenly spaced values into arrays."""
-    periods, choice = choose_periods(periods, values, step)
-    parts = dispatch.run(method, values, periods, options)
-    if not choice:
-        return parts
-    return replace(parts, settings={**parts.settings, **choice})
+    return labels.attach(fit_regular(chosen, values, labels, periods, options))

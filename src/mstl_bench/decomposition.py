@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from mstl_bench.parts import Context
+
 # A NumPy array, or a pandas Series where the input was one.
 Part: TypeAlias = Any
 
@@ -53,6 +55,7 @@ class Decomposition:
             `seasonal` is then empty.
         diagnostics: numbers or arrays that describe the fit, by name. They are no part of the sum.
         effects: what holidays, each regressor and the calendar add to the series, by name.
+        context: what `decompose` keeps for forecasts, fills and anomalies.
     """
 
     observed: Part
@@ -64,6 +67,7 @@ class Decomposition:
     seasonal_sum: Part | None = None
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     effects: Mapping[str, Part] = field(default_factory=dict)
+    context: Context | None = None
 
     @property
     def periods(self) -> tuple[float, ...]:
@@ -105,7 +109,11 @@ class Decomposition:
         return {"trend": self.trend, **self.seasons(), **self.effects, "remainder": self.remainder}
 
     def map_parts(self, change: Callable[[Part], Part], **fields: Any) -> Decomposition:
-        """A copy with `change` applied to the series and to each part and band."""
+        """A copy with `change` applied to the series and to each part and band.
+
+        The copy has no `context` unless one is given, as that describes the parts as they were.
+        """
+        fields.setdefault("context", None)
         return replace(
             self,
             observed=change(self.observed),
@@ -116,6 +124,46 @@ class Decomposition:
             bands={name: (change(low), change(high)) for name, (low, high) in self.bands.items()},
             **fields,
         )
+
+    def in_original_units(self) -> Decomposition:
+        """The parts of a Box-Cox fit, as parts that add up to the series itself.
+
+        The trend and the fitted value are each transformed back. The seasons and effects share
+        the difference in proportion to their sizes on the Box-Cox scale.
+        """
+        if self.settings.get("boxcox") is None:
+            return self
+        from mstl_bench.uses.units import original_units
+
+        return replace(self, **original_units(self))
+
+    @property
+    def filled(self) -> Part:
+        """The series in its own units, with its values untouched and its gaps estimated."""
+        from mstl_bench.uses.filling import filled
+
+        return filled(self)
+
+    def forecast(self, h: int, level: float = 0.95, regressors: Any = None) -> pd.DataFrame:
+        """Columns `forecast`, `lower` and `upper` for the next `h` steps, in the series' units.
+
+        Args:
+            level: the share of values that the interval should hold.
+            regressors: their future values, unless those given to `decompose` run on that far.
+        """
+        from mstl_bench.uses.forecasting import forecast
+
+        return forecast(self, h, level, regressors)
+
+    def anomalies(self, threshold: float = 4.0) -> pd.DataFrame:
+        """Columns `observed`, `expected` and `score`, with a row for each unusual point.
+
+        The score counts standard deviations, of the size usual at that point of the cycles.
+        A point is unusual if its score is beyond ±`threshold`.
+        """
+        from mstl_bench.uses.anomalies import anomalies
+
+        return anomalies(self, threshold)
 
     def to_frame(self) -> pd.DataFrame:
         """Columns `observed`, `trend`, `seasonal_<period>`..., each effect and `remainder`."""
@@ -156,6 +204,8 @@ class Decomposition:
             f"periods [{', '.join(f'{period:g}' for period in self.periods)}]"
             + (f" from the {source}" if source else "")
         )
+        if self.effects:
+            facts.append(f"effects [{', '.join(self.effects)}]")
         if self.settings.get("boxcox") is not None:
             facts.append(f"Box-Cox scale with λ = {self.settings['boxcox']:.3g}")
         return f"<Decomposition: {', '.join(filter(None, facts))}>"

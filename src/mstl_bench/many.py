@@ -14,6 +14,7 @@ import pandas as pd
 from mstl_bench.decomposition import SEASON_SUM, Decomposition, season_name
 from mstl_bench.errors import DecompositionWarning, InputError
 from mstl_bench.fitting import dispatch, registry
+from mstl_bench.fitting.keywords import SHARED_KEYWORDS
 from mstl_bench.fitting.periods import as_list
 from mstl_bench.processes.pool import Outcome, Request, fit_all
 from mstl_bench.series.frames import Collection, split
@@ -63,12 +64,13 @@ class Decompositions(Mapping[Hashable, Decomposition]):
     def to_frame(self) -> pd.DataFrame:
         """One long table: the id, the time, then the columns of `Decomposition.to_frame()`.
 
-        A season is missing in the rows of a series that does not have it.
+        A season or an effect is missing in the rows of a series that does not have it.
         """
         fitted = list(self._fitted.values())
         periods = sorted({period for _, parts in fitted for period in parts.seasonal})
         summed = [SEASON_SUM] * any(parts.seasonal_sum is not None for _, parts in fitted)
-        names = ["observed", "trend", *map(season_name, periods), *summed, "remainder"]
+        effects = dict.fromkeys(name for _, parts in fitted for name in parts.effects)
+        names = ["observed", "trend", *map(season_name, periods), *summed, *effects, "remainder"]
         lengths = [len(labels.index) for labels, _ in fitted]
         numbers = np.full((len(names), sum(lengths)), np.nan)
         for (labels, parts), end in zip(fitted, np.cumsum(lengths), strict=True):
@@ -135,7 +137,9 @@ def fit_collection(
     if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
         raise InputError(f"`jobs=` is a whole number of 1 or more; not {jobs!r}.")
     method = registry.load(request.method)
-    dispatch.check_option_names(method.name, request.options, method.option_names)
+    dispatch.check_option_names(
+        method.name, request.options.keys() - SHARED_KEYWORDS, method.option_names
+    )
     loaders = list(series.loaders.values())
     if not loaders:
         raise InputError("There are no series to decompose.")

@@ -3,6 +3,8 @@
 import math
 import warnings
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -10,16 +12,21 @@ import numpy as np
 from mstl_bench.decomposition import Decomposition, period_key
 from mstl_bench.errors import DecompositionWarning, InputError, suggest
 from mstl_bench.fitting.checks import checked
+from mstl_bench.fitting.keywords import SHARED_KEYWORDS
 from mstl_bench.fitting.registry import Method
 
 
 def run(
-    method: Method, y: np.ndarray, periods: Sequence[float], options: Mapping[str, Any]
+    method: Method,
+    y: np.ndarray,
+    periods: Sequence[float],
+    options: Mapping[str, Any],
+    design: Mapping[str, np.ndarray] | None = None,
 ) -> Decomposition:
     """Decompose `y`, a float64 vector without infinities that the method is free to keep.
 
     The method gets its periods in rising order, without repeats, each at least 2 and under half
-    the series' length.
+    the series' length. `design` holds the keywords for a method that takes effects.
     """
     check_option_names(method.name, options, method.option_names)
     limit = method.traits.max_length
@@ -43,9 +50,28 @@ def run(
         given = fill_gaps(given, kept)
         settings["gaps_filled"] = int(gap_count)
 
+    if design:
+        options.update(design)
     parts = method.fit(given, list(kept), **options)
 
     return checked(parts, method.name, y, kept, settings)
+
+
+def run_on_scale(
+    method: Method,
+    z: np.ndarray,
+    periods: Sequence[float],
+    options: Mapping[str, Any],
+    power: float | None,
+    design: Mapping[str, np.ndarray] | None = None,
+) -> Decomposition:
+    """Decompose a series that is already on the Box-Cox scale `power`, and record that."""
+    parts = run(method, z, periods, options, design)
+    if power is None:
+        return parts
+    if parts.settings.get("boxcox") is not None:
+        raise InputError(f"{method.name} chooses a Box-Cox scale itself. Leave `boxcox=` out.")
+    return replace(parts, settings={**parts.settings, "boxcox": power})
 
 
 def check_option_names(method: str, given: Collection[str], valid: Collection[str] | None) -> None:
@@ -53,7 +79,9 @@ def check_option_names(method: str, given: Collection[str], valid: Collection[st
         return
     for name in given:
         if name not in valid:
-            raise InputError(f"{method} has no option {name!r}. {suggest(name, sorted(valid))}")
+            near = get_close_matches(name, SHARED_KEYWORDS - {name}, cutoff=0.8)
+            advice = suggest(name, sorted({*valid, *near}))
+            raise InputError(f"{method} has no option {name!r}. {advice}")
 
 
 def _usable_periods(periods: Sequence[float], length: int) -> dict[float, list[int]]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from mstl_bench.decomposition import season_name
 from mstl_bench.errors import InputError
-from mstl_bench.series.steps import Step, duration_seconds, name_duration
+from mstl_bench.series.steps import DAY, MONTH, Step, duration_seconds, name_duration
 
 
 def choose_periods(
@@ -38,6 +38,23 @@ def choose_periods(
     return chosen, settings
 
 
+def calendar_months(periods: Any, length: int, step: Step | None) -> dict[float, int]:
+    """The periods given as months or quarters, in steps and in months, where days can show them."""
+    if periods is None or step is None or step.seconds > DAY:
+        return {}
+    found = {}
+    for period in as_list(periods):
+        if not _is_steps(period) and (months := duration_seconds(period) / MONTH) in (
+            1,
+            2,
+            3,
+            4,
+            6,
+        ):
+            found[_in_steps(period, step)] = int(months)
+    return {period: months for period, months in found.items() if period < length / 2}
+
+
 def as_list(periods: Any) -> list[Any]:
     if type(periods) is list:
         return periods
@@ -55,14 +72,21 @@ def check_periods(periods: list[Any]) -> None:
             raise InputError(f"A period is 2 steps or more, or 1 for no season; not {period}.")
 
 
+def _is_steps(period: Any) -> bool:
+    if not isinstance(period, Real | Decimal | str) or isinstance(period, bool | np.timedelta64):
+        return False
+    try:
+        float(period)
+    except ValueError:
+        return False
+    return True
+
+
 def _in_steps(period: Any, step: Step | None) -> float:
     if type(period) in (int, float):
         return period
-    if isinstance(period, Real | Decimal | str) and not isinstance(period, bool | np.timedelta64):
-        try:
-            return float(period)
-        except ValueError:
-            pass
+    if _is_steps(period):
+        return float(period)
     seconds = duration_seconds(period)
     if step is None:
         raise InputError(
@@ -81,6 +105,8 @@ def _in_steps(period: Any, step: Step | None) -> float:
 
 
 def _plain_duration(period: float, step: Step) -> str | None:
+    if step.open_per_week is None and period * step.seconds % MONTH == 0:
+        return name_duration(period * step.seconds)
     if step.open_per_week is not None or not float(period).is_integer():
         return None
     return name_duration(period * step.seconds)

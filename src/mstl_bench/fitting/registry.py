@@ -3,7 +3,7 @@
 import inspect
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from importlib import import_module
 from pathlib import Path
@@ -44,6 +44,15 @@ class Method:
     traits: Traits
     # None where `fit` takes any keyword.
     option_names: frozenset[str] | None
+    path: Path | None = None
+
+    def named_options(self) -> frozenset[str]:
+        """The options that `fit` names, whatever else it may take."""
+        if self.option_names is not None:
+            return self.option_names
+        if self.path is not None and self.path.suffix.lower() == ".r":
+            return frozenset(_methods("r.bridge").argument_names(self.path)[2:])
+        return frozenset(list(inspect.signature(self.fit).parameters)[2:])
 
 
 def is_file(use: str) -> bool:
@@ -106,8 +115,10 @@ def _load_named(name: str) -> Method:
 def _load_file(path: Path, _modified: int) -> Method:
     """The time of the last edit is part of the cache's key, so an edited file is read again."""
     if path.suffix.lower() == ".r":
-        return _describe(path.name, _methods("r.bridge").load_r_method(path))
-    return _describe(path.name, load_function(path, "fit"))
+        fit = _methods("r.bridge").load_r_method(path)
+    else:
+        fit = load_function(path, "fit")
+    return replace(_describe(path.name, fit), path=path)
 
 
 def _methods(module: str) -> ModuleType:

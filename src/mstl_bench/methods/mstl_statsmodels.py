@@ -10,14 +10,9 @@ from mstl_bench.algorithms.supersmoother import supersmooth
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.errors import InputError
 from mstl_bench.fitting.option_checks import flag, warn_unused, whole_number
+from mstl_bench.fitting.scale import checked_boxcox, transformed
 from mstl_bench.fitting.traits import Traits
-from mstl_bench.methods.mstl.options import (
-    MOST_LOOPS,
-    STL_OPTIONS,
-    checked_boxcox,
-    split_by_period,
-    transformed,
-)
+from mstl_bench.methods.mstl.options import MOST_LOOPS, STL_OPTIONS, split_by_period
 
 TRAITS = Traits(per_period=("windows",), max_length=200_000)
 

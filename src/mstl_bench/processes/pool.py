@@ -86,10 +86,10 @@ def _as_reported(error: BaseException) -> InputError | FitError:
     return FitError(f"{type(error).__name__}: {error}")
 
 
-def _fit(method: registry.Method, values: Any, step: Any, request: Request) -> Outcome:
+def _fit(method: registry.Method, values: Any, labels: Labels, request: Request) -> Outcome:
     caught = _current.warnings = []
     try:
-        parts = fit_regular(method, values, step, request.periods, request.options)
+        parts = fit_regular(method, values, labels, request.periods, request.options)
         return Outcome(parts, warnings=caught)
     except (Exception, SystemExit) as error:
         return Outcome(error=_as_reported(error))
@@ -110,7 +110,7 @@ def _side_by_side(
             values, labels = load()
         except InputError as error:
             return Outcome(error=_as_reported(error))
-        outcome = fit(values, labels.grid.step)
+        outcome = fit(values, labels)
         return Outcome(outcome.parts, outcome.error, labels, outcome.warnings)
 
     batches = (loaders[start : start + batch_size] for start in range(0, len(loaders), batch_size))
@@ -129,9 +129,9 @@ def _side_by_side(
     return outcomes
 
 
-def _fit_in_worker(values: Any, step: Any, request: Request) -> Outcome:
+def _fit_in_worker(values: Any, labels: Labels, request: Request) -> Outcome:
     with _collected_warnings():
-        return _fit(registry.load(request.method), values, step, request)
+        return _fit(registry.load(request.method), values, labels, request)
 
 
 def _in_processes(
@@ -141,13 +141,13 @@ def _in_processes(
     idle: SimpleQueue[Worker] = SimpleQueue()
     started: list[Worker] = []
 
-    def fit(values: Any, step: Any) -> Outcome:
+    def fit(values: Any, labels: Labels) -> Outcome:
         try:
             worker = idle.get_nowait()
         except Empty:
             started.append(worker := Worker())
         try:
-            return worker.call(_fit_in_worker, values, step, request)
+            return worker.call(_fit_in_worker, values, labels, request)
         except Exception as error:
             return Outcome(error=FitError(*_as_reported(error).args))
         finally:

@@ -10,6 +10,8 @@ import pandas as pd
 
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.files.stamps import Stamps
+from mstl_bench.parts import Context
+from mstl_bench.series.clock import Clock
 from mstl_bench.series.closed_hours import find_open_hours
 from mstl_bench.series.grid import Grid, lay_out
 
@@ -23,6 +25,13 @@ class Labels:
     index: pd.Index
     name: Hashable
     grid: Grid
+    # Kept where rows share a step, as the grid has only their mean.
+    row_values: np.ndarray | None = None
+
+    @property
+    def clock(self) -> Clock:
+        span = self.index.freq if isinstance(self.index, pd.PeriodIndex) else None
+        return Clock(self.grid.index, self.grid.step, span=span)
 
     @property
     def positions(self) -> np.ndarray | None:
@@ -37,12 +46,22 @@ class Labels:
         def label(part: Any) -> pd.Series:
             return pd.Series(self.on_rows(part), self.index, name=self.name, copy=False)
 
-        return parts.map_parts(label, positions=self.positions)
+        own = parts.context or Context(parts)
+        values, rows = own.values, own.rows
+        if self.positions is not None:
+            rows = self.positions if rows is None else rows[self.positions]
+            values = None if values is None else values[self.positions]
+            values = values if self.row_values is None else self.row_values
+        clock = own.clock or self.clock
+        context = Context(own.fitted, values, rows, clock, own.effects, own.forecast)
+        return parts.map_parts(label, positions=self.positions, context=context)
 
 
 def on_grid(values: np.ndarray, labels: Labels) -> tuple[np.ndarray, Labels]:
     """The rows' values at their steps, with a notice if they are blank at regular times."""
     grid = labels.grid
+    if labels.positions is not None and np.bincount(labels.positions).max() > 1:
+        labels = replace(labels, row_values=values)
     values = grid.spread(values)
     if not math.isnan(values.min()) or not isinstance(grid.index, pd.DatetimeIndex):
         return values, labels

@@ -13,14 +13,9 @@ from mstl_bench.algorithms.mstl_rules import default_window, whole_period
 from mstl_bench.algorithms.stl.decompose import Stl, Window, configure
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.fitting.option_checks import flag, warn_unused, whole_number
+from mstl_bench.fitting.scale import choose_power, transformed
 from mstl_bench.fitting.traits import Traits
-from mstl_bench.methods.mstl.options import (
-    MOST_LOOPS,
-    STL_OPTIONS,
-    choose_power,
-    split_by_period,
-    transformed,
-)
+from mstl_bench.methods.mstl.options import MOST_LOOPS, STL_OPTIONS, split_by_period
 
 TRAITS = Traits(takes_gaps=True, per_period=tuple(STL_OPTIONS))
 

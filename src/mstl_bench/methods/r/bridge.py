@@ -95,6 +95,10 @@ def load_r_method(path: Path) -> Callable[..., Decomposition]:
     return fit
 
 
+def argument_names(path: Path) -> list[str]:
+    return _read(path, path.stat().st_mtime_ns)[1]
+
+
 def fit_in_r(
     path: Path, y: np.ndarray, periods: Sequence[float], options: Mapping[str, Any]
 ) -> Decomposition:

@@ -9,14 +9,9 @@ import numpy as np
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.errors import InputError
 from mstl_bench.fitting.option_checks import flag, whole_number
+from mstl_bench.fitting.scale import choose_power, transformed
 from mstl_bench.fitting.traits import Traits
-from mstl_bench.methods.mstl.options import (
-    MOST_LOOPS,
-    STL_OPTIONS,
-    choose_power,
-    split_by_period,
-    transformed,
-)
+from mstl_bench.methods.mstl.options import MOST_LOOPS, STL_OPTIONS, split_by_period
 from mstl_bench.methods.r.bridge import fit_in_r
 
 TRAITS = Traits(takes_gaps=True, per_period=tuple(STL_OPTIONS))

@@ -11,7 +11,7 @@ from mstl_bench.fitting.traits import Traits
 from mstl_bench.methods.r.bridge import fit_in_r
 from mstl_bench.methods.tbats.options import checked_options
 
-TRAITS = Traits(max_length=50_000)
+TRAITS = Traits(max_length=50_000, boxcox_is_flag=True)
 SCRIPT = Path(__file__).with_suffix(".R")
 
 

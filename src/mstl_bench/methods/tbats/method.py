@@ -14,7 +14,7 @@ from mstl_bench.fitting.option_checks import flag
 from mstl_bench.fitting.traits import Traits
 from mstl_bench.methods.tbats.options import checked_options
 
-TRAITS = Traits(max_length=100_000)
+TRAITS = Traits(max_length=100_000, boxcox_is_flag=True)
 
 
 def fit(

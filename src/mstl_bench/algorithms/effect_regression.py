@@ -1,0 +1,170 @@
+"""Estimate a design's coefficients beside a trend, seasons and correlated noise.
+
+The trend and the seasons here are stand-ins that keep the estimates honest, and are thrown away.
+X-13ARIMA-SEATS takes out calendar effects in the same way, before it decomposes.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, sparse
+
+from mstl_bench.algorithms.hats import hats, row_products
+from mstl_bench.algorithms.shrinkage import Posterior, Prior, learn_priors, posterior
+
+_MOST_PHASES = 168
+_MOST_UNKNOWNS_A_SEASON = 700
+_CYCLES_A_KNOT = 26
+_SMOOTH_HARMONICS = 12
+_MOST_TREND_LEVELS = 8
+# Differencing any harder would leave only a regressor's quickest changes to learn from, and
+# a series often follows those less than it follows the slow ones.
+_MOST_CORRELATION = 0.7
+# Residuals beyond this many standard deviations lose weight, as in Huber's estimator.
+_OUTLYING = 3.0
+# As a share of the series' own spread. It keeps a series without noise solvable.
+_LEAST_NOISE = 1e-4
+_ROUNDS = 20
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Attributes:
+    posterior: of the design's coefficients, in the series' units.
+    residuals: what neither the design nor the stand-ins explain; NaN at gaps.
+    distinct: the design's Gram matrix, less what a straight trend and the seasons explain.
+    """
+
+    posterior: Posterior
+    residuals: np.ndarray
+    distinct: np.ndarray
+
+
+def estimate_effects(
+    y: np.ndarray,
+    design: sparse.csr_array,
+    priors: Sequence[Prior],
+    sharp_periods: Sequence[float],
+    smooth_periods: Sequence[float],
+    day: int,
+) -> Estimate:
+    """Args:
+    design: columns of about unit size.
+    sharp_periods: seasons that may have any shape, and drift.
+    smooth_periods: seasons that must be smooth, or they would take a fixed date's holiday.
+    day: the steps in a day, over which noise may hang together; 1 if that is not known.
+    """
+    seen = np.flatnonzero(~np.isnan(y))
+    unit = float(y[seen].std()) or 1.0
+    target = (y[seen] - y[seen].mean()) / unit
+    free = _free_columns(len(y), sharp_periods)[seen]
+    slow, slow_priors = _slow_columns(len(y), sharp_periods, smooth_periods)
+    shrunk = sparse.hstack([design, slow], format="csr")[seen]
+    own = slice(design.shape[1])
+
+    # A loose fit shows what the noise is like; the real one allows for that.
+    plain = _Equations(free, shrunk, target)
+    residuals = plain.residuals(posterior(plain.gram, plain.moments, np.ones(len(plain.gram))).mean)
+    noise = _noise_variance(residuals, plain.free_count, day)
+    rough = learn_priors(plain.gram / noise, plain.moments / noise, [*priors, *slow_priors], 4)
+    residuals = plain.residuals(rough.mean)
+
+    whiten = _whitener(residuals, seen)
+    white = _Equations(whiten @ free, whiten @ shrunk, whiten @ target)
+    used = white.free_count + rough.freedom.sum()
+    noise = _noise_variance(white.residuals(rough.mean), used, day)
+    found = learn_priors(
+        white.gram / noise, white.moments / noise, [*priors, *slow_priors], _ROUNDS
+    )
+
+    left = np.full(len(y), np.nan)
+    left[seen] = unit * plain.residuals(found.mean)
+    scaled = Posterior(
+        unit * found.mean[own],
+        unit**2 * found.covariance[own, own],
+        unit**2 * found.prior_variance[own],
+        found.freedom[own],
+    )
+    return Estimate(scaled, left, plain.gram[own, own])
+
+
+class _Equations:
+    """The normal equations of the shrunk columns, with the free ones solved away."""
+
+    def __init__(self, free: sparse.csr_array, shrunk: sparse.csr_array, y: np.ndarray) -> None:
+        self._free, self._shrunk, self._y = free, shrunk, y
+        gram = (free.T @ free).toarray()
+        # Seasons overlap, and a gap may hide a knot altogether.
+        gram[np.diag_indices(len(gram))] += 1e-9 * gram.diagonal() + 1e-9
+        self._factor = linalg.cho_factor(gram, overwrite_a=True, check_finite=False)
+        cross = (free.T @ shrunk).toarray()
+        explained = linalg.solve_triangular(self._factor[0], cross, "T", check_finite=False)
+        self.gram = (shrunk.T @ shrunk).toarray() - explained.T @ explained
+        self.moments = shrunk.T @ self.residuals(np.zeros(shrunk.shape[1]))
+        self.free_count = len(gram)
+
+    def residuals(self, coefficients: np.ndarray) -> np.ndarray:
+        rest = self._y - self._shrunk @ coefficients
+        solved = linalg.cho_solve(self._factor, self._free.T @ rest, check_finite=False)
+        return rest - self._free @ solved
+
+
+def _free_columns(length: int, periods: Sequence[float]) -> sparse.csr_array:
+    """A straight line, and each season's shape at a few knots in time."""
+    steps = np.arange(length)
+    columns = [hats(steps / length, 1)]
+    for period in periods:
+        phases = min(int(period), _MOST_PHASES)
+        cycles = length / period
+        intervals = math.ceil(cycles / _CYCLES_A_KNOT) if cycles >= 10 else 0
+        drift = hats(steps / length, min(intervals, _MOST_UNKNOWNS_A_SEASON // phases - 1))
+        columns.append(row_products(drift, hats(steps % period / period, phases, circular=True)))
+    return sparse.hstack(columns, format="csr")
+
+
+def _slow_columns(
+    length: int, sharp_periods: Sequence[float], smooth_periods: Sequence[float]
+) -> tuple[sparse.csr_array, list[Prior]]:
+    """Ever finer bends in the trend, and the smooth seasons. Each scale is shrunk on its own."""
+    steps = np.arange(length)
+    finest = max(2 * min(sharp_periods, default=0), max(sharp_periods, default=0), 12)
+    columns = [sparse.csr_array((length, 0))]
+    priors: list[Prior] = []
+    for level in range(min(round(math.log2(max(length / finest, 1))), _MOST_TREND_LEVELS)):
+        columns.append(hats(steps / length, 2 ** (level + 1))[:, 1::2])
+        priors += [(("trend", level), bend) for bend in range(2**level)]
+    for period in smooth_periods:
+        for harmonic in range(1, min(_SMOOTH_HARMONICS, int(period / 2)) + 1):
+            angles = 2 * np.pi * harmonic * steps / period
+            columns.append(sparse.csr_array(np.column_stack([np.cos(angles), np.sin(angles)])))
+            priors += [((period, harmonic.bit_length()), harmonic)] * 2
+    return sparse.hstack(columns, format="csr"), priors
+
+
+def _whitener(residuals: np.ndarray, steps: np.ndarray) -> sparse.csr_array:
+    """Rows that undo first-order autocorrelation, across gaps too, and weigh outliers down."""
+    limit = _OUTLYING * _typical_size(residuals)
+    clipped = np.clip(residuals, -limit, limit)
+    next_to = np.diff(steps) == 1
+    correlation = clipped[1:][next_to] @ clipped[:-1][next_to] / (clipped @ clipped + 1e-300)
+    carried = np.clip(correlation, 0, _MOST_CORRELATION) ** np.diff(steps)
+    sizes = np.sqrt(1 - np.r_[0, carried] ** 2)
+    difference = sparse.diags_array([1 / sizes, -carried / sizes[1:]], offsets=[0, -1])
+    shocks = np.abs(difference @ residuals)
+    limit = _OUTLYING * _typical_size(shocks)
+    weights = np.sqrt(limit / np.maximum(shocks, limit))
+    return sparse.csr_array(sparse.diags_array(weights) @ difference)
+
+
+def _typical_size(residuals: np.ndarray) -> float:
+    """The standard deviation of normal noise, from a quantile that quiet nights do not set."""
+    return max(float(np.quantile(np.abs(residuals), 0.8)) / 1.2816, _LEAST_NOISE)
+
+
+def _noise_variance(residuals: np.ndarray, used: float, day: int) -> float:
+    """The variance that white noise would need, to move a day's mean as much as this does."""
+    days = residuals[: len(residuals) // day * day].reshape(-1, day).sum(axis=1)
+    variance = max(np.mean(residuals**2), np.mean(days**2) / day if len(days) else 0.0)
+    return float(max(variance / max(1 - used / len(residuals), 0.2), _LEAST_NOISE**2))

@@ -1,0 +1,1 @@
+"""Holidays, regressors and the calendar as columns of a regression, and their estimates."""

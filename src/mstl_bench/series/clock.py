@@ -1,0 +1,157 @@
+"""When a series' steps fall: on the wall clock, and beyond the series' end."""
+
+import datetime
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mstl_bench.errors import InputError
+from mstl_bench.parts import Moments
+from mstl_bench.series.steps import DAY, MONTH, WEEK, Step
+
+_TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Attributes:
+    index: the time of each step of the series' grid.
+    local: the method sees steps of the wall clock, where an hour may be absent or repeated.
+    span: the frequency of a `PeriodIndex` that the series came with.
+    """
+
+    index: pd.Index
+    step: Step | None
+    local: bool = False
+    span: Any = None
+
+    @property
+    def is_dated(self) -> bool:
+        return isinstance(self.index, pd.DatetimeIndex) and self.step is not None
+
+    @property
+    def months_a_step(self) -> int:
+        """0 unless a step is a whole number of calendar months."""
+        if self.step is None or not self.is_dated or self.step.seconds % MONTH:
+            return 0
+        return int(self.step.seconds // MONTH)
+
+    def changes(self) -> bool:
+        """Whether the steps run in absolute time across a change of the local clock."""
+        zone = getattr(self.index, "tz", None)
+        if zone is None or self.step is None or self.step.seconds >= DAY:
+            return False
+        if zone.utcoffset(None) is not None or self.step.open_per_week:
+            return False
+        ticks = self.index.asi8
+        first, last = (int(ticks[end]) // _TICKS_A_SECOND[self.index.unit] for end in (0, -1))
+        # Asking the zone once a fortnight is far quicker than converting every stamp.
+        epoch = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
+        offsets = (
+            (epoch + datetime.timedelta(0, second)).astimezone(zone).utcoffset()
+            for second in (*range(first, last, 2 * WEEK), last)
+        )
+        at_first = next(offsets)
+        return any(offset != at_first for offset in offsets) and self._is_absolute()
+
+    @cached_property
+    def fitted_steps(self) -> np.ndarray | None:
+        """Where each step of the grid lies among those that the method sees, if elsewhere."""
+        return self._wall_steps(self.index) if self.local else None
+
+    def to_fitted(self, values: np.ndarray) -> np.ndarray:
+        """A repeated hour is averaged, and a skipped one is a gap."""
+        steps = self.fitted_steps
+        if steps is None:
+            return values
+        seen, length = ~np.isnan(values), steps.max() + 1
+        with np.errstate(invalid="ignore"):
+            totals = np.bincount(steps[seen], values[seen], length)
+            return totals / np.bincount(steps[seen], None, length)
+
+    def wall_times(self) -> pd.DatetimeIndex | None:
+        """The local time, without a zone, of each step that the method sees."""
+        if not self.is_dated:
+            return None
+        if self.fitted_steps is None:
+            return self.index.tz_localize(None)
+        return pd.date_range(self._start, periods=self.fitted_steps.max() + 1, freq=self._stride)
+
+    def ahead(self, count: int) -> Moments:
+        """The next `count` steps."""
+        index = self._continued(count).rename(self.index.name)
+        steps = self._wall_steps(index) if self.local else len(self.index) + np.arange(count)
+        wall = index.tz_localize(None) if self.is_dated else None
+        return Moments(index if self.span is None else index.to_period(self.span), steps, wall)
+
+    @property
+    def _stride(self) -> pd.Timedelta:
+        assert self.step is not None
+        return pd.Timedelta(round(self.step.seconds * 1e9), "ns")
+
+    @cached_property
+    def _start(self) -> pd.Timestamp:
+        return self.index.tz_localize(None).min()
+
+    def _is_absolute(self) -> bool:
+        spacings = np.diff(self.index.asi8)
+        return bool((spacings == spacings[0]).all())
+
+    def _wall_steps(self, index: pd.DatetimeIndex) -> np.ndarray:
+        elapsed = index.tz_localize(None) - self._start
+        if (between := elapsed % self._stride != pd.Timedelta(0)).any():
+            raise InputError(
+                f"clock='local' needs steps that divide the clock's change, and from "
+                f"{index[between.argmax()]} the steps of {self.step} fall at other local times. "
+                "Resample the series on its local clock, or leave `clock=` out."
+            )
+        return np.asarray(elapsed // self._stride)
+
+    def _continued(self, count: int) -> pd.Index:
+        index, later = self.index, np.arange(1, count + 1)
+        if self.step is None:
+            spacings = np.diff(index) if index.dtype.kind in "iuf" else np.empty(0)
+            if spacings.size and spacings[0] > 0 and np.allclose(spacings, spacings[0]):
+                return pd.Index(index[-1] + later * spacings[0])
+            return pd.RangeIndex(len(index), len(index) + count)
+        by_clock = self.is_dated and (
+            self.step.seconds >= DAY or self.step.open_per_week or not self._is_absolute()
+        )
+        if not by_clock:
+            return pd.Index(index[-1] + pd.to_timedelta(later * self._stride)).as_unit(index.unit)
+        wall = index.tz_localize(None)
+        if self.months_a_step:
+            times = _later_months(wall, later * self.months_a_step)
+        elif self.step.open_per_week:
+            times = _later_open_steps(wall, self.step, count)
+        else:
+            times = wall[-1] + pd.to_timedelta(later * self._stride)
+        summer = np.ones(count, dtype=bool)
+        zoned = times.tz_localize(index.tz, ambiguous=summer, nonexistent="shift_forward")
+        return zoned.as_unit(index.unit)
+
+
+def _later_months(wall: pd.DatetimeIndex, months: np.ndarray) -> pd.DatetimeIndex:
+    """The same day of later months, or their last."""
+    starts = wall[-1].to_datetime64().astype("datetime64[M]") + months
+    day = 31 if wall.is_month_end.all() else int(wall.day.max())
+    last_days = (starts + 1).astype("datetime64[D]") - 1
+    days = np.minimum(starts.astype("datetime64[D]") + (day - 1), last_days)
+    return pd.DatetimeIndex(days) + (wall[-1] - wall[-1].normalize())
+
+
+def _later_open_steps(wall: pd.DatetimeIndex, step: Step, count: int) -> pd.DatetimeIndex:
+    assert step.open_per_week is not None
+    day, week = np.timedelta64(1, "D"), np.timedelta64(7, "D")
+    monday = (wall[-1].normalize() - pd.Timedelta(days=wall[-1].day_of_week)).to_datetime64()
+    slots = np.unique((wall.to_numpy() - monday) % week)
+    if len(slots) < step.open_per_week:
+        # Under a week was seen, so its open days are taken to run from Monday.
+        hours = np.unique(slots % day)
+        slots = (np.arange(step.open_per_week // len(hours))[:, None] * day + hours).ravel()
+    weeks = np.arange(count // len(slots) + 2)[:, None] * week
+    times = pd.DatetimeIndex((monday + weeks + slots).ravel())
+    return times[times > wall[-1]][:count]
