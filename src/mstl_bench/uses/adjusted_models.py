@@ -13,13 +13,14 @@ from scipy.signal import lfilter
 
 from mstl_bench.algorithms.autoregression import fit_autoregression
 
-# How many steps a slow level remembers, as shares of the series' length and as steps.
+# Slow levels are tried that remember from a few steps to a quarter of the series.
 _MEMORIES = 5
 _SHORTEST_MEMORY = 4
 # A model whose errors are this much larger than the best one's gets 1/e of its weight.
 _TOLERANCE = 0.02
 _LEAST_WEIGHT = 0.2
 _FEWEST_FOR_A_TREND = 10
+_LONGEST_FIT = 1000
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Filter:
     def forecasts(self, x: np.ndarray, origins: np.ndarray, count: int) -> np.ndarray:
         """A row of `count` forecasts for each origin, which is the number of points known."""
         steps = np.arange(len(x) + count)
-        path = self.level + self.slope * np.cumsum(self.damping ** (steps + 1))
+        path = self.level + self.slope * np.cumsum(np.cumprod(np.full(len(steps), self.damping)))
         found = path[origins[:, None] + steps[:count]]
         found += self._run(x - path[: len(x)], origins, count)
         if self.drifts:
@@ -49,20 +50,24 @@ class Filter:
             found += _slopes(x, origins)[:, None] * lag
         return found
 
+    def responses(self, changes: np.ndarray, count: int) -> np.ndarray:
+        """How each row of changes to a series' last values would move its forecasts."""
+        return self._run(changes, np.array([changes.shape[1]]), count)
+
     def variances(self, count: int) -> np.ndarray:
         """Of the errors 1 to `count` steps ahead, as multiples of the first."""
         return np.cumsum(lfilter(self.ma, self.ar, np.eye(1, count)[0]) ** 2)
 
     def _run(self, x: np.ndarray, origins: np.ndarray, count: int) -> np.ndarray:
         order = max(len(self.ar), len(self.ma)) - 1
-        x = np.r_[np.zeros(order), x]
+        x = np.concatenate([np.zeros((*x.shape[:-1], order)), x], axis=-1)
         shocks = lfilter(self.ar, self.ma, x)
         latest = order + origins[:, None] - 1 - np.arange(order)
         # The filter's state at each origin, as scipy.signal.lfiltic would give it.
         ahead = 1 + np.add.outer(np.arange(order), np.arange(order))
         ar, ma = (np.r_[side, np.zeros(2 * order)][ahead] for side in (self.ar, self.ma))
-        states = shocks[latest] @ ma - x[latest] @ ar
-        return lfilter(self.ma, self.ar, np.zeros((len(origins), count)), zi=states)[0]
+        states = (shocks[..., latest] @ ma - x[..., latest] @ ar).reshape(-1, order)
+        return lfilter(self.ma, self.ar, np.zeros((len(states), count)), zi=states)[0]
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,10 @@ class Blend:
 
     def forecasts(self, x: np.ndarray, origins: np.ndarray, count: int) -> np.ndarray:
         each = [weight * model.forecasts(x, origins, count) for weight, model in self.models]
+        return np.sum(each, axis=0)
+
+    def responses(self, changes: np.ndarray, count: int) -> np.ndarray:
+        each = [weight * model.responses(changes, count) for weight, model in self.models]
         return np.sum(each, axis=0)
 
     def variances(self, count: int) -> np.ndarray:
@@ -100,7 +109,8 @@ def _exponential_smoothing(x: np.ndarray) -> Filter:
     """With no trend, a damped one or a straight one, by the AICc."""
     from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
-    centre, unit = x.mean(), x.std()
+    earlier, x = max(len(x) - _LONGEST_FIT, 0), x[-_LONGEST_FIT:]
+    centre, unit = x.mean(), x.std() or 1.0
     forms = [(None, False), ("add", True), ("add", False)]
     with warnings.catch_warnings():
         # Any point that the optimiser stops at is a valid model, and is judged by its errors.
@@ -118,7 +128,9 @@ def _exponential_smoothing(x: np.ndarray) -> Filter:
         return Filter(np.array([1.0, -1.0]), np.array([1, alpha - 1]), level)
     phi = found["damping_trend"] if best.model.damped_trend else 1.0
     ma = np.array([1, alpha + phi * alpha * found["smoothing_trend"] - 1 - phi, (1 - alpha) * phi])
-    return Filter(np.convolve([1, -1], [1, -phi]), ma, level, unit * found["initial_trend"], phi)
+    # The filter starts with the series. A straight path leads back there, and a damped one is spent.
+    slope = 0.0 if earlier and phi < 1 else unit * found["initial_trend"]
+    return Filter(np.convolve([1, -1], [1, -phi]), ma, level - earlier * slope, slope, phi)
 
 
 def _about_slow_levels(x: np.ndarray, most_lags: int) -> Iterator[Filter]:

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import median_filter, uniform_filter1d
 
 from mstl_bench.algorithms.autoregression import bridge_gaps
 from mstl_bench.algorithms.spread import cyclic_spread
@@ -11,9 +10,8 @@ from mstl_bench.parts import Parts
 from mstl_bench.uses.working import Working, like, original_values, working_copy
 
 _MOST_LAGS = 60
-_LEVEL_CYCLES = 4
-_LEVEL_SHARE = 1.0
-_LARGEST_SCORE = 4.0
+# In standard deviations. A spike at a gap's edge says little about the gap.
+_LARGEST_SCORE = 6.0
 
 
 def filled(parts: Parts) -> Any:
@@ -31,15 +29,9 @@ def bridged_remainder(work: Working) -> np.ndarray:
     gaps = np.isnan(remainder)
     if not gaps.any():
         return remainder
-    adjusted = (work.trend + remainder)[~gaps]
-    width = int(_LEVEL_CYCLES * max([7, *work.periods[:1]])) | 1
-    slow = uniform_filter1d(median_filter(adjusted, width, mode="reflect"), width)
-    level = np.interp(np.arange(len(gaps)), np.flatnonzero(~gaps), slow)
-    shift = _LEVEL_SHARE * (level - work.trend)
-    noise = remainder - shift
-    spread = cyclic_spread(noise, work.periods, rounding(work)).at(np.arange(len(noise)))
-    scores = np.clip(noise / spread, -_LARGEST_SCORE, _LARGEST_SCORE)
-    return np.where(gaps, shift + spread * bridge_gaps(scores, most_lags(work)), remainder)
+    spread = cyclic_spread(remainder, work.periods, rounding(work)).at(np.arange(len(gaps)))
+    scores = np.clip(remainder / spread, -_LARGEST_SCORE, _LARGEST_SCORE)
+    return np.where(gaps, spread * bridge_gaps(scores, most_lags(work)), remainder)
 
 
 def most_lags(work: Working) -> int:

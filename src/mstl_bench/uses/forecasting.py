@@ -21,12 +21,12 @@ _FEWEST_POINTS = 8
 _MOST_STEPS = 10_000_000
 _LONGEST_HISTORY = 10_000
 _ORIGINS = 60
+# Earlier cycles, and earlier changes to the adjusted series, hardly reach a forecast.
+_CYCLES_REFITTED, _RECENT = 20, 500
 _GOLDEN = (5**0.5 - 1) / 2
-_CYCLES_CARRIED = 1
-_MEDIAN_CYCLES = 2
-_LARGEST_SWING = 4.0
+# In standard deviations.
+_LARGEST_SWING = 6.0
 _UNREST_CYCLES = 14
-_UNREST_SHARE = 0.5
 
 
 def forecast(parts: Parts, count: Any, level: Any, regressors: Any) -> pd.DataFrame:
@@ -98,26 +98,19 @@ def _shared_forecast(
         )
     steps, length = steps - start, len(actual)
     seasons = {period: season[start:] for period, season in work.seasons.items()}
-    adjusted = _tamed((work.trend + bridged_remainder(work))[start:], work)
+    adjusted = work.trend[start:] + _tamed(bridged_remainder(work)[start:], work)
     tried = int(min(max(length // 5, 1), max(min(2 * longest, 1000), 60)))
     origins = _origins(actual, longest)
     tried = min(tried, length - origins[0])
     blend = choose_blend(adjusted, origins, tried, most_lags(work))
 
-    def predict(x: np.ndarray, seasons: Mapping[float, np.ndarray], count: int) -> np.ndarray:
-        later = len(x) + np.arange(count)
-        return blend.forecasts(x, np.array([len(x)]), count)[0] + _carried(seasons, later, len(x))
-
     # The parts have seen the points that a trial forecast aims at, which flatters a flexible
     # method. MSTL, refitted at each origin, has not; but it would flatter a stiff method.
-    complete = adjusted + sum(seasons.values())
     ahead = origins[:, None] + np.arange(tried)
-    own = blend.forecasts(adjusted, origins, tried)
-    refitted = np.empty_like(own)
-    for row, origin in enumerate(origins):
-        own[row] += _carried(seasons, ahead[row], origin)
-        past = stand_in(complete[:origin], work.periods)[1] if seasons else {}
-        refitted[row] = predict(complete[:origin] - sum(past.values()), past, tried)
+    plain = blend.forecasts(adjusted, origins, tried)
+    own = plain + [_carried(seasons, later, later[0]) for later in ahead]
+    changes, carried = _refitted_seasons(adjusted, seasons, ahead)
+    refitted = plain + blend.responses(changes, tried) + carried
 
     furthest = int(horizons.max())
     variances = blend.variances(max(furthest, tried))
@@ -127,7 +120,28 @@ def _shared_forecast(
         half_widths(errors, origins, work.periods, steps, horizons, variances, level)
         for errors in (np.array([outcomes - own, outcomes - refitted]) / unrest[origins - 1, None])
     ]
-    return predict(adjusted, seasons, furthest)[horizons - 1], unrest[-1] * np.maximum(*margins)
+    mean = blend.forecasts(adjusted, np.array([length]), furthest)[0, horizons - 1]
+    return mean + _carried(seasons, steps, length), unrest[-1] * np.maximum(*margins)
+
+
+def _refitted_seasons(
+    adjusted: np.ndarray, seasons: Mapping[float, np.ndarray], ahead: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each row of steps, MSTL's seasons from the points before them.
+
+    Returns how those change the last adjusted values, and their values at the steps.
+    """
+    changes, carried = np.zeros((len(ahead), _RECENT)), np.zeros(ahead.shape)
+    if not seasons:
+        return changes, carried
+    total = np.sum(list(seasons.values()), axis=0)
+    for row, later in enumerate(ahead):
+        past = slice(max(later[0] - int(_CYCLES_REFITTED * max(seasons)), 0), later[0])
+        refitted = stand_in(adjusted[past] + total[past], list(seasons))[1]
+        change = (total[past] - sum(refitted.values()))[-_RECENT:]
+        changes[row, -len(change) :] = change
+        carried[row] = _carried(refitted, later - past.start, later[0] - past.start)
+    return changes, carried
 
 
 def _origins(actual: np.ndarray, longest: float) -> np.ndarray:
@@ -143,27 +157,23 @@ def _carried(seasons: Mapping[float, np.ndarray], steps: np.ndarray, known: int)
     """The last cycle before step `known` of each season, repeated."""
     total = np.zeros(len(steps))
     for period, season in seasons.items():
-        cycles = int(max(min(_CYCLES_CARRIED, known // period), 1))
-        for back in range(cycles):
-            places = np.maximum(steps - period * (back + np.ceil((steps - known + 1) / period)), 0)
-            before = places.astype(np.int64)
-            after = np.minimum(before + 1, known - 1)
-            total += (
-                season[before] + (places - before) * (season[after] - season[before])
-            ) / cycles
+        places = np.maximum(steps - period * np.ceil((steps - known + 1) / period), 0)
+        before = places.astype(np.int64)
+        after = np.minimum(before + 1, known - 1)
+        total += season[before] + (places - before) * (season[after] - season[before])
     return total
 
 
-def _tamed(adjusted: np.ndarray, work: Working) -> np.ndarray:
-    """The series with its spikes cut down, so that a last freak value does not set the level."""
-    local = median_filter(
-        adjusted, int(_MEDIAN_CYCLES * min(max([7, *work.periods[:1]]), 100)) | 1, mode="reflect"
-    )
-    swings = adjusted - local
-    limit = _LARGEST_SWING * max(
-        np.quantile(np.abs(swings), 0.8) / 1.2816, np.nanstd(work.remainder) / 2
-    )
+def _tamed(remainder: np.ndarray, work: Working) -> np.ndarray:
+    """The remainder with its spikes cut down, so that a last freak value does not set the level."""
+    local = median_filter(remainder, 2 * min(_short_cycle(work), 100) + 1, mode="reflect")
+    swings = remainder - local
+    limit = _LARGEST_SWING * max(np.quantile(np.abs(swings), 0.8) / 1.2816, remainder.std() / 2)
     return local + np.clip(swings, -limit, limit)
+
+
+def _short_cycle(work: Working) -> int:
+    return int(max([7, *work.periods[:1]]))
 
 
 def _unrest(remainder: np.ndarray, work: Working) -> np.ndarray:
@@ -172,6 +182,7 @@ def _unrest(remainder: np.ndarray, work: Working) -> np.ndarray:
     usual = sizes.mean()
     if usual <= rounding(work):
         return np.ones(len(sizes))
-    memory = _UNREST_CYCLES * max([7, *work.periods[:1]])
+    memory = _UNREST_CYCLES * _short_cycle(work)
     lately = sizes.clip(upper=8 * usual).ewm(span=memory).mean().fillna(usual) / usual
-    return (_UNREST_SHARE * lately + 1 - _UNREST_SHARE).to_numpy()
+    # Calm and storm both pass, so the recent level counts for half.
+    return (1 + lately.to_numpy()) / 2

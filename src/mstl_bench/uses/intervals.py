@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.optimize import isotonic_regression
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from mstl_bench.algorithms.spread import cyclic_spread
 
 # With fewer points than this beyond a quantile, it is not taken from the errors alone.
 _FEWEST_IN_THE_TAIL = 10
+_MOST_FREEDOM = 20
 
 
 def half_widths(
@@ -40,11 +41,12 @@ def half_widths(
     growth = _growth(sizes, ahead, variances)
     draws = sizes / growth[ahead]
 
-    quantile = np.quantile(draws, level)
+    quantile, normal = np.quantile(draws, level), ndtri((1 + level) / 2)
     points = np.count_nonzero(~np.isnan(by_step))
     if points * (1 - level) < _FEWEST_IN_THE_TAIL:
-        student = stdtrit(max(points / 2, 2), (1 + level) / 2) * np.sqrt(np.mean(draws**2))
-        quantile = max(quantile, student)
+        quantile = max(quantile, normal * np.sqrt(np.mean(draws**2)))
+    # The width is itself an estimate, from errors that overlap: allow for that as Student did.
+    quantile *= stdtrit(np.clip(points / 2, 2, _MOST_FREEDOM), (1 + level) / 2) / normal
     return quantile * growth[horizons - 1] * spread.at(steps)
 
 
