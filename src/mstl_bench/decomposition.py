@@ -197,6 +197,48 @@ class Decomposition:
 
         return plot_seasons({"": self}, path, title=title)
 
+    def plot_effects(
+        self, path: str | os.PathLike[str] | None = None, *, title: str | None = None
+    ) -> Figure:
+        """Draw each holiday's mean effect, and the response to each regressor."""
+        from mstl_bench.plots.effects import plot_effects
+
+        return plot_effects(self, path, title=title)
+
+    def plot_forecast(
+        self,
+        h: int,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        level: float = 0.95,
+        regressors: Any = None,
+        title: str | None = None,
+    ) -> Figure:
+        """Draw the end of the series, and `forecast(h)` with its interval."""
+        from mstl_bench.plots.uses import plot_forecast
+
+        return plot_forecast(self, self.forecast(h, level, regressors), level, path, title=title)
+
+    def plot_filled(
+        self, path: str | os.PathLike[str] | None = None, *, title: str | None = None
+    ) -> Figure:
+        """Draw the series with its gaps filled, and a close-up of the longest."""
+        from mstl_bench.plots.uses import plot_filled
+
+        return plot_filled(self, path, title=title)
+
+    def plot_anomalies(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        threshold: float = 4.0,
+        title: str | None = None,
+    ) -> Figure:
+        """Draw the series with its unusual points marked, and a close-up of the worst."""
+        from mstl_bench.plots.uses import plot_anomalies
+
+        return plot_anomalies(self, threshold, path, title=title)
+
     def __repr__(self) -> str:
         facts = [self.settings.get("method"), f"{len(self.observed):,} points"]
         source = self.settings.get("periods_from")

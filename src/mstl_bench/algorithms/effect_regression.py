@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg, sparse
+from scipy.ndimage import uniform_filter1d
 
 from mstl_bench.algorithms.hats import hats, row_products
 from mstl_bench.algorithms.shrinkage import Posterior, Prior, learn_priors, posterior
@@ -27,6 +28,7 @@ _OUTLYING = 3.0
 # As a share of the series' own spread. It keeps a series without noise solvable.
 _LEAST_NOISE = 1e-4
 _ROUNDS = 20
+_UNREST_DAYS = 42
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ def estimate_effects(
     rough = learn_priors(plain.gram / noise, plain.moments / noise, [*priors, *slow_priors], 4)
     residuals = plain.residuals(rough.mean)
 
-    whiten = _whitener(residuals, seen)
+    whiten = _whitener(residuals, seen, _UNREST_DAYS * day)
     white = _Equations(whiten @ free, whiten @ shrunk, whiten @ target)
     used = white.free_count + rough.freedom.sum()
     noise = _noise_variance(white.residuals(rough.mean), used, day)
@@ -143,8 +145,8 @@ def _slow_columns(
     return sparse.hstack(columns, format="csr"), priors
 
 
-def _whitener(residuals: np.ndarray, steps: np.ndarray) -> sparse.csr_array:
-    """Rows that undo first-order autocorrelation, across gaps too, and weigh outliers down."""
+def _whitener(residuals: np.ndarray, steps: np.ndarray, window: int) -> sparse.csr_array:
+    """Rows that undo first-order autocorrelation, and weigh rough spells and outliers down."""
     limit = _OUTLYING * _typical_size(residuals)
     clipped = np.clip(residuals, -limit, limit)
     next_to = np.diff(steps) == 1
@@ -153,8 +155,10 @@ def _whitener(residuals: np.ndarray, steps: np.ndarray) -> sparse.csr_array:
     sizes = np.sqrt(1 - np.r_[0, carried] ** 2)
     difference = sparse.diags_array([1 / sizes, -carried / sizes[1:]], offsets=[0, -1])
     shocks = np.abs(difference @ residuals)
-    limit = _OUTLYING * _typical_size(shocks)
-    weights = np.sqrt(limit / np.maximum(shocks, limit))
+    tamed = np.minimum(shocks, 2 * _OUTLYING * _typical_size(shocks)) + _LEAST_NOISE
+    unrest = (1 + 3 * uniform_filter1d(tamed, window) / tamed.mean()) / 4
+    limit = _OUTLYING * _typical_size(shocks / unrest)
+    weights = np.sqrt(limit / np.maximum(shocks / unrest, limit)) / unrest
     return sparse.csr_array(sparse.diags_array(weights) @ difference)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -91,17 +92,28 @@ def style(axes: Axes) -> None:
     axes.tick_params(labelsize=9)
 
 
+def date_ticks(axes: Axes, most: int) -> None:
+    locator = dates.AutoDateLocator(minticks=3, maxticks=most)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+
+
+def heading(parts: Parts, with_method: bool) -> str:
+    method = parts.settings.get("method") if with_method else None
+    pieces = [getattr(parts.observed, "name", None), method and f"by {method}"]
+    return ", ".join(str(piece) for piece in pieces if piece is not None)
+
+
 def finish(
-    figure: Figure, results: Any, title: str | None, path: str | os.PathLike[str] | None
+    figure: Figure, results: Any, title: str | None, path: str | os.PathLike[str] | None, scale: float | None = None
 ) -> Figure:
     """Add the title, and a legend for several results, and save the figure if given a path."""
     parts = next(iter(results.values()))
     if title is None:
-        method = parts.settings.get("method") if len(results) == 1 else None
-        pieces = [getattr(parts.observed, "name", None), method and f"by {method}"]
-        title = ", ".join(str(piece) for piece in pieces if piece is not None)
-        if parts.settings.get("boxcox") is not None:
-            title += f" (Box-Cox scale, λ = {parts.settings['boxcox']:.3g})"
+        title = heading(parts, with_method=len(results) == 1)
+        scale = parts.settings.get("boxcox") if scale is None else scale
+        if scale is not None:
+            title += f" (Box-Cox scale, λ = {scale:.3g})"
     if title:
         figure.suptitle(plain(title))
     if len(results) > 1:

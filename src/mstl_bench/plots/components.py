@@ -6,12 +6,12 @@ import os
 from collections.abc import Mapping
 
 import numpy as np
-from matplotlib import dates, pyplot
+from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mstl_bench.parts import Parts
-from mstl_bench.plots.common import colour, effect_label, finish, seasons_of, style, timeline
+from mstl_bench.plots.common import colour, date_ticks, effect_label, finish, seasons_of, style, timeline
 
 # With more cycles than this across a panel, a season's line is a solid block.
 _MOST_CYCLES = 70
@@ -75,9 +75,7 @@ def plot_components(
             )
     for axes, most_ticks in zip(panels[-1], (10, 6), strict=False):
         if line.is_dated:
-            locator = dates.AutoDateLocator(minticks=3, maxticks=most_ticks)
-            axes.xaxis.set_major_locator(locator)
-            axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+            date_ticks(axes, most_ticks)
     if len(spans) > 1:
         panels[0, 1].set_title("Close-up of the yellow stretch", fontsize=10)
     figure.align_ylabels()

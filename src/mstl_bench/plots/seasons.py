@@ -15,7 +15,7 @@ from mstl_bench.errors import InputError
 from mstl_bench.parts import Parts
 from mstl_bench.plots.common import Timeline, colour, finish, seasons_of, style, timeline
 
-_TICK_FORMATS = {"1 day": "%H:%M", "1 week": "%a", "1 year": "%b"}
+_TICK_FORMATS = {"1 day": "%H:%M", "1 week": "%a", "1 month": "%d", "1 year": "%b"}
 _MOST_TICKS = 12
 
 
@@ -63,9 +63,18 @@ def _calendar_phases(axes: Axes, line: Timeline, duration: str, period: float) -
         day = np.asarray(times.day_of_year - (times.is_leap_year & (times.day_of_year > 59)))
         moments = times.month if period <= 12 else np.minimum(day - 1, 363) * int(period) // 364
         moments = day if period > 200 else np.asarray(moments)
+    elif duration == "1 month":
+        # The last days are lined up by the month's end, where its peaks are.
+        day, length = np.asarray(times.day), np.asarray(times.days_in_month)
+        moments = np.where(length - day < 3, day + 31 - length, day)
     else:
         moments = seconds + 86_400 * np.asarray(times.day_of_week) * (duration == "1 week")
     _, examples, phases = np.unique(moments, return_index=True, return_inverse=True)
+    if duration == "1 month":
+        days = np.unique(moments)
+        ticks = np.flatnonzero(np.isin(days, (1, 5, 10, 15, 20, 25, 31)))
+        axes.set_xticks(ticks, ["last" if day == 31 else str(day) for day in days[ticks]])
+        return phases
     if duration == "1 day":
         hours = np.unique(times[examples].hour, return_index=True)[1]
         ticks = hours[:: -(-len(hours) // _MOST_TICKS)]

@@ -15,7 +15,11 @@ from mstl_bench.uses.filling import rounding
 from mstl_bench.uses.working import Working, stand_in, working_copy
 
 _MOST_ROUNDS = 12
-_SETTLING_PASSES = 4
+_SETTLING_PASSES = 6
+# An echo is at most half its spike, where a season has three cycles.
+_NEAR_THE_LARGEST = 0.6
+# Setting aside ordinary points would only make them look unusual.
+_LOWEST_THRESHOLD = 4.0
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ def score_points(parts: Parts, threshold: Any) -> Scores:
             f"`threshold=` is a number of standard deviations, such as 4; not {threshold!r}."
         )
     work, threshold = working_copy(parts), float(threshold)
-    leak, spread = _without_leaks(work, max(threshold, 3.0))
+    leak, spread = _without_leaks(work, max(threshold, _LOWEST_THRESHOLD))
     expected, spread = (work.expected + leak)[work.rows], spread[work.rows]
     # Rows that share a step, as in a repeated hour, are each judged by their own value.
     z = work.values if work.power is None else boxcox.transform(work.values, work.power)
@@ -58,39 +62,44 @@ def score_points(parts: Parts, threshold: Any) -> Scores:
 def _without_leaks(work: Working, threshold: float) -> tuple[np.ndarray, np.ndarray]:
     """A correction to the expected values, and the spread about them.
 
-    Unless the fit was robust, a spike pulls the trend and seasons towards it, and leaves echoes
-    in the cycles before and after. With the spike set aside, what is still smooth or seasonal in
-    the remainder is that pull. The largest spikes go first, as their echoes may stand out too.
+    A spike pulls the trend and seasons towards it, and leaves echoes in the cycles before and
+    after. With the spike set aside, what is still smooth or seasonal in the remainder is that
+    pull. The largest spikes go first, as their echoes may stand out too. Smoothing also undoes
+    the long tails that a robust fit gives to plain noise.
     """
     remainder, steps = work.remainder, np.arange(len(work.trend))
     effects = work.context.effects
     doubt = 0.0 if effects is None else np.sqrt(effects.variance())
-
-    def spread_of(noise: np.ndarray) -> np.ndarray:
-        return np.hypot(cyclic_spread(noise, work.periods, rounding(work)).at(steps), doubt)
-
-    def smooth(aside: np.ndarray, guess: np.ndarray) -> np.ndarray:
-        trend, seasons = stand_in(np.where(aside, guess, remainder), work.periods)
-        return trend + sum(seasons.values())
-
-    gaps = np.isnan(remainder)
-    leak, spread = np.zeros(len(steps)), spread_of(remainder)
-    if not work.periods:
-        return leak, spread
-    aside = gaps.copy()
-    pull = leak
+    aside = gaps = np.isnan(remainder)
+    leak = np.zeros(len(steps))
     for _ in range(_MOST_ROUNDS):
+        if work.periods:
+            spikes = np.where(aside & ~gaps, remainder - leak, 0)
+            leak = _smoothed(remainder, aside, work.periods, leak)
+            if spikes.any():
+                leak = leak + _sharp_echoes(remainder - leak, spikes, aside, work.periods)
+        usual = cyclic_spread(remainder - leak, work.periods, rounding(work))
+        spread = np.hypot(usual.at(steps), doubt)
         scores = np.where(aside, 0, np.abs(remainder - leak) / spread)
-        if scores.max() <= threshold:
+        if scores.max() <= threshold or not work.periods:
             break
-        aside |= scores > max(threshold, 0.6 * scores.max())
-        for _ in range(_SETTLING_PASSES):
-            pull = smooth(aside, pull)
-        # Its shape is that of the spikes, smoothed; the remainder says how much of it is there.
-        trend, seasons = stand_in(np.where(aside & ~gaps, remainder - pull, 0), work.periods)
-        shape = (trend + sum(seasons.values())) / spread
-        rest = np.where(aside, 0, shape)
-        share = -(rest @ np.nan_to_num(remainder / spread)) / (rest @ rest + 1e-300)
-        leak = -np.clip(share, 0, 1) * shape * spread
-        spread = spread_of(remainder - leak)
+        aside = aside | (scores > max(threshold, _NEAR_THE_LARGEST * scores.max()))
     return leak, spread
+
+
+def _smoothed(x: np.ndarray, aside: np.ndarray, periods: list[float], guess: Any) -> np.ndarray:
+    """The trend and seasons of `x`, with no say for the points that are set aside."""
+    for _ in range(_SETTLING_PASSES if aside.any() else 1):
+        trend, seasons = stand_in(np.where(aside, guess, x), periods)
+        guess = trend + sum(seasons.values())
+    return guess
+
+
+def _sharp_echoes(
+    rest: np.ndarray, spikes: np.ndarray, aside: np.ndarray, periods: list[float]
+) -> np.ndarray:
+    """The part of MSTL's own echoes that smoothing misses, as far as `rest` shows it."""
+    echoes = _smoothed(spikes, np.zeros(len(rest), dtype=bool), periods, 0.0)
+    missed = echoes - _smoothed(echoes, aside, periods, 0.0)
+    shown, weight = missed[~aside] @ rest[~aside], missed[~aside] @ missed[~aside]
+    return missed * np.clip(shown / weight, -2, 0) if weight else np.zeros(len(rest))

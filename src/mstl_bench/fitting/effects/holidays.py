@@ -55,6 +55,8 @@ class HolidayTerm:
             )
         counts = Counter(name for _, name in found)
         self._names = sorted(name for name, _ in counts.most_common(_MOST_NAMES))
+        # Seen once, the days around a holiday say more about the weather than about it.
+        self._recurring = {name for name in self._names if _recurs(found, name)}
         self._rest = None
         if self._seconds <= DAY:
             ordinary = np.where(self.on_holiday(when), np.nan, y)
@@ -137,10 +139,10 @@ class HolidayTerm:
         yield "bridge", 0, ~off & beside & np.roll(off, 1) & np.roll(off, -1), {"level", "rest"}
         for shift in (*range(-self.window[0], 0), *range(1, self.window[1] + 1)):
             yield "near", shift, np.roll(holiday, shift) & ~holiday, {"level", "rest", "coarse"}
-            for name, marks in named.items():
+            for name in sorted(self._recurring):
                 # Far from the day, a holiday's own columns would be too many to solve for.
                 shapes = {"level", "rest"} if abs(shift) <= DEFAULT_WINDOW else {"level"}
-                yield "near each", name, np.roll(marks, shift) & ~holiday, shapes
+                yield "near each", name, np.roll(named[name], shift) & ~holiday, shapes
 
 
 class _RestDay:
@@ -170,6 +172,11 @@ class _RestDay:
     def _slot(self, when: Moments) -> np.ndarray:
         within_day = (_time_of_day(when) * self._slots + 1e-6).astype(np.int64)
         return np.asarray(when.wall.day_of_week) * self._slots + within_day
+
+
+def _recurs(found: list[tuple[Any, str]], name: str) -> bool:
+    days = [day for day, one in found if one == name]
+    return (days[-1] - days[0]).days > 7
 
 
 def _time_of_day(when: Moments) -> np.ndarray:

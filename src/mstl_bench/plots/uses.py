@@ -1,0 +1,142 @@
+"""A forecast, a fill and the anomalies, each drawn over the series in its own units."""
+
+from __future__ import annotations
+
+import os
+
+import numpy as np
+import pandas as pd
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mstl_bench.parts import Parts
+from mstl_bench.plots.common import Timeline, colour, date_ticks, finish, heading, style, timeline
+from mstl_bench.uses.anomalies import score_points
+from mstl_bench.uses.filling import filled
+from mstl_bench.uses.working import original_values
+from mstl_bench.wording import counted
+
+_GREY = "0.3"
+# A longer series gets a second panel, in which single points can be told apart.
+_MOST_POINTS = 500
+
+
+def plot_forecast(
+    parts: Parts,
+    forecast: pd.DataFrame,
+    level: float,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    title: str | None = None,
+) -> Figure:
+    line = timeline(parts)
+    index = forecast.index
+    index = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    if line.is_dated:
+        ahead = index.tz_localize(None).to_numpy()
+    else:
+        ahead = line.times[-1] + np.diff(line.times[-2:]) * np.arange(1, len(index) + 1)
+    recent = slice(-max(2 * len(index), 3 * int(min(parts.periods, default=0)), 50), None)
+    figure, axes = pyplot.subplots(figsize=(11, 4.2), layout="constrained")
+    observed = line.place(original_values(parts))
+    axes.plot(line.times[recent], observed[recent], color=_GREY, lw=1, label="Observed")
+    marker = "o" if len(index) < 3 else None
+    axes.plot(ahead, forecast["forecast"], color=colour(0), lw=1.3, marker=marker, label="Forecast")
+    limits, label = (forecast["lower"], forecast["upper"]), f"{100 * level:g}% interval"
+    axes.fill_between(ahead, *limits, color=colour(0), alpha=0.22, lw=3 * bool(marker), label=label)
+    return _finish(figure, [axes], line, parts, title, "forecast", path)
+
+
+def plot_filled(
+    parts: Parts, path: str | os.PathLike[str] | None = None, *, title: str | None = None
+) -> Figure:
+    line = timeline(parts)
+    observed, whole = line.place(original_values(parts)), line.place(filled(parts))
+    gaps = np.isnan(observed) & ~np.isnan(whole)
+    # Each fill is drawn out to the observed points beside it.
+    joined = np.where(np.convolve(gaps, np.ones(3))[1:-1] > 0, whole, np.nan)
+    starts, ends = np.flatnonzero(np.diff(np.r_[False, gaps, False])).reshape(-1, 2).T
+    focus = None
+    if gaps.any():
+        longest = (ends - starts).argmax()
+        focus = (starts[longest], ends[longest], "the longest gap")
+    figure, panels = _panels(line, parts, focus)
+    for axes, span in panels.items():
+        times = line.times[span]
+        axes.plot(times, observed[span], color=_GREY, lw=_width(times), label="Observed")
+        dots = {"marker": ".", "markersize": 3, "markevery": gaps[span]}
+        axes.plot(times, joined[span], color=colour(1), lw=1.2, label="Filled", **dots)
+    what = f"{counted(int(gaps.sum()), 'point')} filled"
+    return _finish(figure, list(panels), line, parts, title, what, path)
+
+
+def plot_anomalies(
+    parts: Parts,
+    threshold: float,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    title: str | None = None,
+) -> Figure:
+    line, found = timeline(parts), score_points(parts, threshold)
+    observed, lower, upper = map(line.place, (found.observed, found.lower, found.upper))
+    steps, values = line.steps[found.unusual], found.observed[found.unusual]
+    focus = None
+    if len(steps):
+        worst = steps[np.abs(found.score[found.unusual]).argmax()]
+        focus = (worst, worst + 1, "the most unusual point")
+    figure, panels = _panels(line, parts, focus)
+    for axes, span in panels.items():
+        times, shown = line.times[span], (span.start <= steps) & (steps < span.stop)
+        axes.plot(times, observed[span], color=_GREY, lw=_width(times), label="Observed")
+        if len(times) <= _MOST_POINTS:
+            band = {"color": colour(0), "alpha": 0.2, "lw": 0, "label": "Usual range"}
+            axes.fill_between(times, lower[span], upper[span], **band)
+        marked = line.times[steps[shown]], values[shown]
+        axes.plot(*marked, "o", color=colour(1), markersize=4, label="Unusual")
+    what = f"{counted(len(steps), 'unusual point')}"
+    return _finish(figure, list(panels), line, parts, title, what, path)
+
+
+def _panels(
+    line: Timeline, parts: Parts, focus: tuple[int, int, str] | None
+) -> tuple[Figure, dict[Axes, slice]]:
+    """The whole series and, if it is long, a close-up of the steps in `focus`."""
+    length = len(line.times)
+    count = 2 if focus and length > _MOST_POINTS else 1
+    figure, grid = pyplot.subplots(
+        count, figsize=(11, 1.2 + 2.8 * count), squeeze=False, layout="constrained"
+    )
+    panels = {grid[0, 0]: slice(0, length)}
+    if focus and count == 2:
+        start, end, what = focus
+        margin = min(max(4 * int(min(parts.periods, default=0)), 30), _MOST_POINTS // 2 - 1)
+        panels[grid[1, 0]] = span = slice(max(start - margin, 0), min(end + margin, length))
+        grid[0, 0].axvspan(*line.times[span][[0, -1]], color="#F0E442", alpha=0.45, zorder=0, lw=0)
+        grid[1, 0].set_title(f"Close-up of the yellow stretch, around {what}", fontsize=10)
+    return figure, panels
+
+
+def _width(times: np.ndarray) -> float:
+    return 1.0 if len(times) < 1500 else 0.4
+
+
+def _finish(
+    figure: Figure,
+    panels: list[Axes],
+    line: Timeline,
+    parts: Parts,
+    title: str | None,
+    what: str,
+    path: str | os.PathLike[str] | None,
+) -> Figure:
+    for axes in panels:
+        style(axes)
+        if line.is_dated:
+            date_ticks(axes, 10)
+    handles, labels = panels[-1].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False)
+    if title is None:
+        title = heading(parts, with_method=True)
+        title = f"{title}: {what}" if title else what
+    return finish(figure, {"": parts}, title, path)
