@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import warnings
 from functools import cache
 
 import pytest
@@ -29,6 +30,24 @@ def pytest_runtest_setup(item):
             if os.environ.get("MSTL_BENCH_NO_SKIPS") and marker != "stR":
                 pytest.fail(reason)
             pytest.skip(reason)
+
+
+@pytest.fixture
+def read(tmp_path):
+    """read_series on some text or bytes. `read.notices` then holds what it said."""
+    from mstl_bench import DecompositionWarning, read_series
+
+    def read(contents, **options):
+        path = tmp_path / "data"
+        path.write_bytes(contents.encode() if isinstance(contents, str) else contents)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("error")
+            warnings.simplefilter("always", DecompositionWarning)
+            series = read_series(path, **options)
+        read.notices = " ".join(str(warning.message) for warning in caught)
+        return series
+
+    return read
 
 
 @pytest.fixture

@@ -3,7 +3,6 @@
 import bz2
 import gzip
 import io
-import warnings
 import zipfile
 
 import numpy as np
@@ -11,9 +10,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from mstl_bench import DecompositionWarning, InputError, read_series
+from mstl_bench import InputError
 from mstl_bench.files import limits
-from mstl_bench.files.table import read_table
+from mstl_bench.files.loading import read_table
 
 
 def hours(seed=0, length=96):
@@ -49,21 +48,6 @@ def workbook(*sheets):
     saved = io.BytesIO()
     book.save(saved)
     return saved.getvalue()
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(contents, **options):
-        path = tmp_path / "data"
-        path.write_bytes(contents.encode() if isinstance(contents, str) else contents)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("error")
-            warnings.simplefilter("always", DecompositionWarning)
-            series = read_series(path, **options)
-        read.notices = " ".join(str(warning.message) for warning in caught)
-        return series
-
-    return read
 
 
 def assert_same(found, expected):
@@ -300,8 +284,8 @@ def with_line(number, line):
         ("t;v\n1;1.234\n2;999\n", r"Row 2.*decimal="),
         ("v\n1\n2\n3\n4\n5x\n", r"Row 6"),
         ("date,v\n1 janvier 2024,1\n2 janvier 2024,2\n", r"Row 2, column 'date'"),
-        (hours().to_frame().assign(price=2.5).to_csv(), r"'Zähler', 'price'.*value="),
-        (text(pd.concat([hours(), hours() + 1])), r"id="),
+        (hours().to_frame().assign(price=hours() / 7).to_csv(), r"'Zähler', 'price'.*value="),
+        (text(pd.concat([hours(), hours() + 1])), r"repeat an earlier time.*aggregate="),
         ("order,v\n20001,1\n20002,5\n20003,2\n", r"'order', 'v'.*value="),
         (text(hours(), stamp=str, number="{:.0f} kWh".format), r"Row 2, column 'Zähler'"),
         ("", "empty"),

@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import re
 from typing import Any
 
 from mstl_bench.cli.options import add_option_flag
@@ -33,6 +34,8 @@ def add_parser(subparsers: Any) -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.set_defaults(handler=handle)
+    # Codes such as -999,9 and -1e30 are values, not flags.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     parser.add_argument(
         "file",
         nargs="?",
@@ -44,9 +47,20 @@ def add_parser(subparsers: Any) -> None:
         group.add_argument(flag, nargs=nargs, action="extend", metavar=metavar, help=help)
 
     columns = parser.add_argument_group("columns, by name or by number from 1")
-    add_list(columns, "--time", "COL", "the time; or its pieces, such as a date and an hour")
+    add_list(
+        columns, "--time", "COL", "the time; or its pieces, such as a date and an hour; or none"
+    )
     add_list(columns, "--value", "COL", "the values; several columns are several series")
     add_list(columns, "--id", "COL", "what tells stacked series apart")
+    add_list(columns, "--where", "COL=TEXT", "keep only the rows that have this text")
+
+    rows = parser.add_argument_group("rows and times")
+    add_list(rows, "--missing", "CODE", "what stands for a missing value, such as -200")
+    rows.add_argument("--step", metavar="DURATION", help="combine the rows in steps such as 1h")
+    rows.add_argument(
+        "--aggregate", choices=("sum", "mean", "count"), help="how to combine a step's rows"
+    )
+    rows.add_argument("--timezone", metavar="ZONE", help="the times' zone, such as Europe/London")
 
     fitting = parser.add_argument_group("decomposition")
     add_list(fitting, "--periods", "P", "steps or durations: 24 168, 1D 1W 1Y, or none", "*")
@@ -67,7 +81,10 @@ def add_parser(subparsers: Any) -> None:
     reading.add_argument("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
     reading.add_argument("--encoding", metavar="NAME", help="such as cp1251 or shift_jis")
     reading.add_argument("--sheet", metavar="NAME", help="the sheet of an Excel workbook")
-    reading.add_argument("--step", metavar="DURATION", help="average over steps such as 1h")
+    reading.add_argument("--member", metavar="NAME", help="the file inside a zip or tar archive")
+    reading.add_argument(
+        "--header-row", type=int, metavar="N", help="the row of names, from 1; 0 if there is none"
+    )
 
 
 def handle(args: argparse.Namespace) -> int:

@@ -7,6 +7,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, redirect_stdout
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +22,10 @@ from mstl_bench.fitting import dispatch, registry
 from mstl_bench.fitting.periods import check_periods
 from mstl_bench.many import Decompositions, fit_collection, summarise, unused_name
 from mstl_bench.processes.pool import Request
+from mstl_bench.series.flags import Flags
 from mstl_bench.series.reading import read_file
 from mstl_bench.wording import counted
 
-_READING = ("id", "time", "value", "step", "date_order", "decimal", "encoding", "sheet")
 _MOST_PLOTS = 50
 
 Say = Callable[[str], None]
@@ -58,7 +59,8 @@ def _decompose_file(args: argparse.Namespace, say: Say) -> int:
     # What a method prints must not end up among the data.
     with redirect_stdout(sys.stderr):
         requests = _requests(args)
-        contents = read_file(source, **{name: getattr(args, name) for name in _READING})
+        flags = Flags(**{flag.name: getattr(args, flag.name) for flag in fields(Flags)})
+        contents = read_file(source, flags)
         for line in (contents.summary, *contents.notices):
             say(line)
         keys = list(contents.series.loaders)
@@ -101,7 +103,15 @@ def _source(args: argparse.Namespace) -> str:
     if args.file is not None:
         return args.file
     # A flag that takes several values also takes a FILE that comes after them.
-    for given in (args.periods, args.time, args.value, args.id, args.method):
+    for given in (
+        args.periods,
+        args.time,
+        args.value,
+        args.id,
+        args.method,
+        args.missing,
+        args.where,
+    ):
         if (
             given
             and len(given) > 1

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mstl_bench.decomposition import Decomposition, period_key
 from mstl_bench.errors import InputError, suggest
-from mstl_bench.files.table import read_table
+from mstl_bench.files.loading import read_table
 
 SEASON = re.compile(r"season(?:al)?_?(.*)")
 ID_COLUMNS = ("id", "series", "unique_id")

@@ -9,7 +9,9 @@ import pandas as pd
 
 from mstl_bench.errors import InputError
 from mstl_bench.files import limits, sources
-from mstl_bench.files.layout import SAMPLE_ROWS, Table, find_layout, is_plain_text, tidy
+from mstl_bench.files.layout import COMMENT, SAMPLE_ROWS, TEXT, find_layout, kind_of
+from mstl_bench.files.numbers import as_text
+from mstl_bench.files.table import Table, tidy
 
 # In order of preference: a comma or a space is the likeliest to be part of a cell.
 _DELIMITERS = ("\t", ";", "|", ",")
@@ -19,39 +21,41 @@ _NONE = "\x1f"
 _QUOTES = "Check its quotation marks."
 
 
-def read_delimited(data: bytes, encoding: str | None = None) -> Table:
+def read_delimited(
+    data: bytes, encoding: str | None = None, header_row: int | None = None
+) -> Table:
     text, notices = sources.decode(data, encoding)
     line_count = text.count("\n")
     limits.check_shape(line_count)
-    lines = _first_lines(text)
     if text.lstrip()[:2] in ('{"', "[{", "{\n", "[\n", "<?", "<!", "<h"):
         raise InputError("The file holds JSON or markup. Save it as CSV, Excel or Parquet.")
+    wanted = SAMPLE_ROWS + min(header_row or 0, line_count)
+    lines = text[: 2**22].split("\n", wanted)[:wanted]
     # Excel's way to state the delimiter.
-    stated = re.fullmatch(r'"?sep=(.)"?', lines[0])
+    stated = re.fullmatch(r'"?sep=([^\w"\\])"?', lines[0], re.ASCII)
     if stated:
         lines[0] = ""
-    delimiter = stated[1] if stated else _find_delimiter(lines)
+    delimiter = stated[1] if stated and stated[1].isascii() else _find_delimiter(lines)
 
     rows, ends = _split(lines, delimiter)
-    layout = find_layout(rows)
+    layout = find_layout(rows, header_row, spaced=delimiter == _SPACES)
     skipped = ends[layout.start - 1] if layout.start else 0
-    last_rows = _split(text[-4096:].split("\n")[1:], delimiter)[0]
-    width = max(map(len, [*rows[layout.start :], *last_rows, layout.header or [""]]))
-    limits.check_shape(line_count, width)
+    width = max(map(len, [*rows[layout.start :], layout.header or [""]]))
     body = text.split("\n", skipped)[-1]
     del text
+    if "\n#" in body:
+        # A comment among the rows keeps its row number, and none of its cells.
+        body = re.sub(r'(?m)^#+(?:[ \t](?:[^"\n]|"[^"\n]*")*)?$', '"# "', body)
     table = tidy(_read_cells(body, delimiter, width, skipped), layout, delimiter)
     return replace(table, notices=notices + table.notices)
-
-
-def _first_lines(text: str) -> list[str]:
-    return text[: 2**22].split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
 
 
 def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
     """The rows, and the number of the line on which each ends."""
     if delimiter == _SPACES:
         lines = [line.replace("\t", " ").strip() for line in lines]
+    # A comment's quotation mark need never close.
+    lines = [line.replace('"', "") if line.startswith("#") else line for line in lines]
     reader = csv.reader([f"{line}\n" for line in lines], delimiter=delimiter, skipinitialspace=True)
     rows, ends = [], []
     try:
@@ -68,8 +72,12 @@ def _find_delimiter(lines: list[str]) -> str:
 
     `csv.Sniffer` goes by how regularly a character occurs, and so takes decimal commas for one.
     """
-    lines = [line for line in lines if line.strip()]
-    body = [line[:2000] for line in lines[len(lines) // 2 :][:20]]
+    lines = [line[:2000] for line in lines if line.strip() and not re.match(COMMENT, line)]
+    # Rows of data are richer in digits than the notes around them.
+    digits = [len(re.findall(r"\d", line[:200])) / len(line[:200]) for line in lines]
+    least = min(0.15, max(digits, default=0) / 3)
+    body = [line for line, share in zip(lines, digits, strict=True) if share >= least]
+    body = body[len(body) // 2 :][:20]
 
     def unexplained(delimiter: str) -> float:
         rows = _split(body, delimiter)[0]
@@ -78,13 +86,13 @@ def _find_delimiter(lines: list[str]) -> str:
         if delimiter == _NONE and any("," in line and ":" in line for line in body):
             # A time and a value, not a time with a fraction of a second.
             return float("inf")
-        return sum(len(cell) for row in rows for cell in row if is_plain_text(cell))
+        return sum(len(cell) for row in rows for cell in row if kind_of(cell) == TEXT)
 
     scores = {delimiter: unexplained(delimiter) for delimiter in (*_DELIMITERS, _NONE)}
     best = min(scores, key=scores.__getitem__)
+    titles = [line for line in lines[: len(lines) // 2 + 1] if kind_of(line) == TEXT]
     if best == "," and scores[_NONE] == scores[","]:
         # Two columns of whole numbers, or one with decimal commas: the header tells which.
-        titles = [line for line in lines[: len(lines) // 2 + 1] if is_plain_text(line)]
         return _NONE if titles and "," not in titles[-1] else best
     if scores[best] > sum(map(len, body)) / 2 and unexplained(_SPACES) < scores[best] / 2:
         return _SPACES
@@ -93,6 +101,7 @@ def _find_delimiter(lines: list[str]) -> str:
 
 def _read_cells(body: str, delimiter: str, width: int, skipped: int) -> pd.DataFrame:
     """Every cell as stripped text, indexed by its row's number in the file."""
+    limits.check_shape(body.count("\n"), width)
     try:
         cells = pd.read_csv(
             io.BytesIO(body.encode(errors="replace")),
@@ -109,14 +118,12 @@ def _read_cells(body: str, delimiter: str, width: int, skipped: int) -> pd.DataF
         raise InputError("The file has no rows of data.") from None
     except pd.errors.ParserError as error:
         if wide := re.search(r"in line (\d+), saw (\d+)", str(error)):
-            # The extra cells may be empty, which is for `tidy` to judge.
-            if int(wide[2]) <= width + 4 and width < 50:
-                return _read_cells(body, delimiter, int(wide[2]), skipped)
-            problem = f"Row {int(wide[1]) + skipped} has {wide[2]} cells, not {width}."
-        elif unclosed := re.search(r"starting at row (\d+)", str(error)):
+            # The extra cells may be empty or in a note, which is for `tidy` to judge.
+            return _read_cells(body, delimiter, max(int(wide[2]), width * 3 // 2) + 1, skipped)
+        if unclosed := re.search(r"starting at row (\d+)", str(error)):
             problem = f"Row {int(unclosed[1]) + skipped + 1} has a cell without end."
         else:
             problem = f"The file cannot be split into cells: {str(error).strip()}"
         raise InputError(f"{problem} {_QUOTES}") from error
     cells.index = pd.RangeIndex(skipped + 1, skipped + 1 + len(cells))
-    return pd.DataFrame({at: cells[at].fillna("").str.strip() for at in cells.columns})
+    return pd.DataFrame({at: as_text(cells[at]) for at in cells.columns})

@@ -1,209 +1,256 @@
-"""Find the table among a sheet's or a text file's rows: past titles, to its header and its end."""
+"""Where a table lies among the first rows of a file: past comments and titles, under its header."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-
-import pandas as pd
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
 
 from mstl_bench.errors import InputError
-from mstl_bench.files.dates import is_date
-from mstl_bench.files.numbers import MISSING, is_number
+from mstl_bench.files.dates import is_date, is_year
+from mstl_bench.files.names import calendar_field, names_time
+from mstl_bench.files.numbers import is_missing, is_number
 from mstl_bench.wording import counted, quote
 
-SAMPLE_ROWS = 300
-_FOOTER_ROWS = 10
-_DATE, _NUMBER, _EMPTY, _TEXT = "date", "number", "empty", "text"
+SAMPLE_ROWS = 1000
+COMMENT = r"[ \t]*(?:#+|%|//)(?:[ \t]|$)"
+_SAMPLE_COLUMNS = 50
+DATE, NUMBER, EMPTY, TEXT = "date", "number", "empty", "text"
+_ONES = str.maketrans("023456789", "1" * 9)
+
+Row = Sequence[str]
+
+
+def kind_of(cell: str) -> str:
+    # A kind does not depend on which digits there are, so a column has few cases.
+    return _kind(cell.strip()[:401].translate(_ONES))
+
+
+@lru_cache(maxsize=4096)
+def _kind(cell: str) -> str:
+    if is_missing(cell):
+        return EMPTY
+    return NUMBER if is_number(cell) else DATE if is_date(cell) else TEXT
+
+
+def size(row: Row) -> int:
+    return sum(bool(cell.strip()) for cell in row)
 
 
 @dataclass(frozen=True)
-class Table:
-    """Attributes:
-    cells: text, or typed columns where the source has types; indexed by row number.
-    unnamed: the columns whose names were made up.
+class Pattern:
+    """What the rows of data look like.
+
+    Attributes:
+        kinds: each column's usual kind of cell.
+        key: the first column of dates, or else of numbers.
     """
 
-    cells: pd.DataFrame
-    unnamed: frozenset[str] = frozenset()
-    delimiter: str | None = None
-    notices: list[str] = field(default_factory=list)
+    kinds: list[str]
+    key: int
+
+    @property
+    def figures(self) -> list[int]:
+        """The other columns of numbers or dates."""
+        return [
+            at for at, kind in enumerate(self.kinds) if kind in (NUMBER, DATE) and at != self.key
+        ]
+
+    def key_of(self, row: Row) -> str:
+        return row[self.key].strip() if self.key < len(row) else ""
+
+    def count(self, row: Row, *kinds: str) -> int:
+        """How many of a row's cells under the figures are of these kinds."""
+        return sum(kind_of(row[at]) in kinds for at in self.figures if at < len(row))
+
+    def fits(self, row: Row) -> bool:
+        key = self.key_of(row)
+        if self.kinds[self.key] == DATE:
+            return kind_of(key) == DATE or (is_year(key) and self.count(row, NUMBER) > 0)
+        if kind_of(key) == EMPTY:
+            others = self.count(row, NUMBER) or not self.figures
+            return bool(others) and not self.count(row, TEXT) and (self.key == 0 or size(row) > 1)
+        alike = sum(
+            kind_of(cell) in (kind, EMPTY) for cell, kind in zip(row, self.kinds, strict=False)
+        )
+        return kind_of(key) == NUMBER and alike >= len(self.kinds) / 2
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Attributes:
-    start: how many of the sampled rows come before the data.
-    key: the first column of dates, or else of numbers, which every row of data has.
-    """
+    """`start` is how many of the rows come before the data."""
 
     header: list[str] | None
     start: int
-    key: int
-    key_is_date: bool
+    pattern: Pattern
+    notices: list[str]
 
 
-def kind_of(cell: str) -> str:
-    cell = cell.strip()
-    if cell.lower() in MISSING:
-        return _EMPTY
-    return _NUMBER if is_number(cell) else _DATE if is_date(cell) else _TEXT
+def find_layout(rows: Sequence[Row], header_row: int | None = None, spaced: bool = False) -> Layout:
+    """The header and the first row of data. `header_row` counts from 1, and 0 means no header.
 
-
-def is_plain_text(cell: str) -> bool:
-    return kind_of(cell) == _TEXT
-
-
-def find_layout(rows: Sequence[Sequence[str]]) -> Layout:
-    """Where the data starts, judged by the first rows of a file."""
-    filled = [at for at, row in enumerate(rows) if any(cell.strip() for cell in row)]
+    `spaced` says that spaces part the cells, so that any sentence looks like a row of names.
+    """
+    filled = [at for at, row in enumerate(rows) if size(row)]
     if not filled:
         raise InputError("The file is empty.")
-    body = [rows[at] for at in filled[len(filled) // 2 :]][:30]
-    width = min(max(map(len, body)), 50)
-    usual = [_usual_kind([row[at] for row in body if at < len(row)]) for at in range(width)]
-    if _DATE not in usual and _NUMBER not in usual:
+    below = [at for at in filled if at >= (header_row or 0)]
+    if header_row and (header_row - 1 not in filled or not below):
+        problem = "has no rows below it" if header_row - 1 in filled else "is empty"
+        raise InputError(f"`header_row=`: row {header_row} {problem}. Rows count from 1.")
+    plain = [at for at in below if not re.match(COMMENT, rows[at][0])] or below
+    pattern = _find_pattern([rows[at] for at in plain])
+    start = _first_data(rows, plain, pattern, guess=header_row is None)
+
+    if header_row is None:
+        at = _find_header(rows, [at for at in filled if at < start], pattern, spaced)
+    else:
+        at = header_row - 1 if header_row else None
+    # A first row with a faulty time is still a row of data, and must be reported as one.
+    if at is not None:
+        start = next((n for n in plain if at < n < start and _is_faulty(rows[n], pattern)), start)
+
+    notices = []
+    skipped = [n for n in filled if n < start and n != at and n >= (header_row or 0)]
+    if skipped:
+        taken = "Found no header" if at is None else f"Took row {at + 1} as the header"
+        advice = "; `header_row=` overrides this" * (header_row is None)
+        notices.append(
+            f"{taken}, and skipped {counted(len(skipped), 'row')} above the data{advice}."
+        )
+    return Layout(None if at is None else _names(rows[at], spaced), start, pattern, notices)
+
+
+def _find_pattern(rows: list[Row]) -> Pattern:
+    """That of the commonest sort of row with figures in it, however long the notes around are."""
+    sorts: dict[tuple[str, int], list[list[str]]] = {}
+    for row in rows:
+        kinds = [kind_of(cell) for cell in row[:_SAMPLE_COLUMNS]]
+        if key := DATE if DATE in kinds else NUMBER if NUMBER in kinds else None:
+            sorts.setdefault((key, kinds.index(key)), []).append(kinds)
+    if not sorts:
         raise InputError(
             "The file has no rows of dates or numbers, only text such as "
-            f"{quote(' '.join(rows[filled[-1]]))}."
+            f"{quote(' '.join(rows[-1]))}."
         )
-    key = usual.index(_DATE if _DATE in usual else _NUMBER)
-    data = [at for at in filled if _is_data(rows[at], usual, key)]
-    start = data[0] if data else filled[-1]
-    if start == filled[0] and _is_numbered_header(rows[start]):
-        start += 1
-    # A title that is only a date or a number comes before a row of names, not before data.
-    after = [at for at in filled if at > start][:2]
-    if len(after) == 2 and _size(rows[start]) < _size(rows[after[1]]):
-        names = [at for at in after if all(kind_of(c) == _TEXT for c in rows[at] if c.strip())]
-        start = next((at for at in data if names and at > names[0]), start)
-
-    above = [at for at in filled if at < start]
-    # A first row with a faulty time is still a row of data, and must be reported as one.
-    while len(above) > 1 and _is_faulty_data(rows[above[-1]], rows[above[-2]], usual, key):
-        start = above.pop()
-    header = _choose_header([rows[at] for at in above], max(map(_size, body)))
-    return Layout(header, start, key, usual[key] == _DATE)
+    # In a tie, the later sort: the earlier may be a header of dates.
+    body = max(reversed(sorts.values()), key=len)
+    body = body[len(body) // 2 :]
+    body = body[:: len(body) // 30 + 1]
+    usual = []
+    for at in range(max(map(len, body))):
+        seen = Counter(kinds[at] for kinds in body if at < len(kinds) and kinds[at] != EMPTY)
+        usual.append(max((DATE, NUMBER, TEXT), key=seen.__getitem__) if seen else EMPTY)
+    while usual[-1] == EMPTY:
+        usual.pop()
+    return Pattern(usual, usual.index(DATE if DATE in usual else NUMBER))
 
 
-def _usual_kind(cells: list[str]) -> str:
-    kinds = Counter(kind for kind in map(kind_of, cells) if kind != _EMPTY)
-    return max((_DATE, _NUMBER, _TEXT), key=kinds.__getitem__) if kinds else _EMPTY
+def _first_data(rows: Sequence[Row], plain: list[int], pattern: Pattern, guess: bool) -> int:
+    data = [at for at in plain if pattern.fits(rows[at])]
+    if len(data) < 2 or not guess:
+        return data[0] if data else plain[-1]
+    # Titles may hold a date or a number too. They are few, and a new row of names follows them.
+    for at in plain:
+        early = [n for n in data[:6] if n < at]
+        if len(early) > 5 or 2 * len(early) >= len(data):
+            break
+        later = data[len(early) :]
+        unlike = all(_sort(rows[n]) != _sort(rows[data[len(data) // 2]]) for n in early)
+        if early and at != later[0] and unlike and _is_names(rows[at], pattern):
+            data = later
+    first, second = rows[data[0]], rows[data[min(1, len(data) - 1)]]
+    counts = _counts_up(first) and not _counts_up(second)
+    # Such as a first and a last year, over rows of twelve months.
+    narrow = data[0] == plain[0] and pattern.kinds[pattern.key] == NUMBER
+    narrow &= 3 * len(first) < len(second)
+    return data[1] if len(data) > 1 and (counts or narrow) else data[0]
 
 
-def _size(row: Sequence[str]) -> int:
-    return sum(bool(cell.strip()) for cell in row)
+def _sort(row: Row) -> list[str]:
+    return [kind for kind in map(kind_of, row) if kind != EMPTY]
 
 
-def _is_data(row: Sequence[str], usual: list[str], key: int) -> bool:
-    kinds = [kind_of(cell) for cell in row[: len(usual)]] + [_EMPTY] * (len(usual) - len(row))
-    if usual[key] == _DATE:
-        return kinds[key] == _DATE
-    numeric = {kind for kind, expected in zip(kinds, usual, strict=True) if expected == _NUMBER}
-    return numeric <= {_NUMBER, _EMPTY} and (_NUMBER in numeric or _TEXT not in kinds)
+def _is_names(row: Row, pattern: Pattern) -> bool:
+    worded = kind_of(pattern.key_of(row)) == TEXT and pattern.count(row, NUMBER, DATE) == 0
+    return (worded and pattern.count(row, TEXT) >= len(pattern.figures) / 2) or _counts_up(row)
 
 
-def _is_numbered_header(row: Sequence[str]) -> bool:
-    """pandas writes `,0,1` over columns without names."""
-    return len(row) > 1 and list(row) == ["", *map(str, range(len(row) - 1))]
+def _counts_up(row: Row) -> bool:
+    """Whether a row numbers the columns: as years, hours or months, or as pandas' `,0,1`."""
+    if len(row) > 1 and list(row) == ["", *map(str, range(len(row) - 1))]:
+        return True
+    cells = [cell.strip().removesuffix(".0") for cell in row if kind_of(cell) == NUMBER]
+    if not all(cell.isdecimal() for cell in cells):
+        return False
+    steps = [int(after) - int(before) for before, after in pairwise(cells)]
+    if len(cells) >= 3 and all(map(is_year, cells)):
+        return all(0 < step <= 10 for step in steps) or all(-10 <= step < 0 for step in steps)
+    return len(cells) >= 12 and int(cells[0]) <= 1 and set(steps) == {1}
 
 
-def _is_faulty_data(row: Sequence[str], above: Sequence[str], usual: list[str], key: int) -> bool:
-    numbers = [at for at, kind in enumerate(usual) if kind == _NUMBER and at != key]
-    return (
-        bool(numbers)
-        and min(len(row), len(above)) > max(key, *numbers)
-        and not re.search(r"[^\W\d]{3}", row[key])
-        and all(is_number(row[at].strip()) and is_plain_text(above[at]) for at in numbers)
-    )
+def _is_faulty(row: Row, pattern: Pattern) -> bool:
+    return pattern.count(row, NUMBER) > 0 and not re.search(r"[^\W\d]{3}", pattern.key_of(row))
 
 
-def _choose_header(above: list[Sequence[str]], width: int) -> list[str] | None:
-    """The last row before the data, unless that is a rule, a row of units or only a title."""
-    above = [row for row in above if re.search(r"\w", "".join(row))]
-    if not above:
-        return None
-    header = above[-1]
-    if len(above) > 1 and _size(above[-2]) == width:
-        bracketed = any(re.fullmatch(r"\s*[\[(].*[\])]\s*", cell) for cell in header)
-        if bracketed or (not header[0].strip() and _size(header) < width):
-            header = above[-2]
-    return [" ".join(cell.split()) for cell in header]
+def _names(row: Row, spaced: bool) -> list[str]:
+    names = [" ".join(cell.split()) for cell in row]
+    if _is_remark(row):
+        names[0] = names[0].lstrip("#%/ ")
+        return names[1:] if spaced and not names[0] else names
+    return names
 
 
-def tidy(cells: pd.DataFrame, layout: Layout, delimiter: str | None = None) -> Table:
-    """Name the columns of the rows from `layout.start` on, and drop the rows that are no data."""
-    notices = []
-    header = list(layout.header or [])
-    empty = cells == ""
-    blank = empty.all(axis=1).to_numpy()
-    last = len(blank) - blank[::-1].argmin()
-    cells, empty, blank = cells.iloc[:last], empty.iloc[:last], blank[:last]
-    # In a lone column of values, an empty line is a missing one, unless lines are double-spaced.
-    lone = (~empty).any().sum() == 1 and not blank[1::2].all()
-    skip = blank & (not lone)
-    skip |= cells[0].str.startswith("# ").to_numpy(dtype=bool)
-    if layout.key < len(header) and is_plain_text(header[layout.key]):
-        skip |= (cells[layout.key] == header[layout.key]).to_numpy(dtype=bool)
-    cells = cells[~skip] if skip.any() else cells
-
-    footer = _footer_size(cells, layout)
-    if footer:
-        first = " ".join(cells.iloc[-footer]).strip()
-        notices.append(
-            f"Skipped {counted(footer, 'row')} below the table, from row "
-            f"{cells.index[-footer]} ({quote(first)})."
-        )
-        cells = cells.iloc[:-footer]
-    used = [at for at in cells.columns if (cells[at] != "").any()]
-    if not used:
-        raise InputError("The file has no rows of data.")
-    header = _fit_header(header, cells, used[-1] + 1)
-    kept = [at for at in cells.columns if at in used or any(header[at : at + 1])]
-    names, unnamed = name_columns([header[at] if at < len(header) else "" for at in kept])
-    return Table(cells[kept].set_axis(names, axis=1), unnamed, delimiter, notices)
+def _is_remark(row: Row) -> bool:
+    return bool(re.match(COMMENT, row[0]) or re.match(r"\s*#(?!of\b)", row[0]))
 
 
-def _footer_size(cells: pd.DataFrame, layout: Layout) -> int:
-    """How many last rows are totals or notes: words, or nothing, where the time should be."""
-    for size in range(min(_FOOTER_ROWS, len(cells) - 1) + 1):
-        row = cells.iloc[-size - 1].tolist() if len(cells) else [""]
-        key = row[min(layout.key, len(row) - 1)]
-        words = is_plain_text(key) and re.search(r"[^\W\d]{3}|^[-=#*_`]+$", key)
-        labelled = not key and (layout.key_is_date or is_plain_text(row[0]))
-        if not (words or (labelled and _size(row) <= 1 + layout.key_is_date * len(row))):
-            return size
-    return 0
+def _find_header(
+    rows: Sequence[Row], above: list[int], pattern: Pattern, spaced: bool
+) -> int | None:
+    """The row above the data that best names its columns, if any does."""
+    above = [at for at in above if re.search(r"\w", "".join(rows[at]))][-30:]
+    names = {at: _names(rows[at], spaced) for at in above}
+    figures = pattern.figures or [pattern.key]
+    width = len(pattern.kinds)
 
+    def timed(at: int) -> bool:
+        key = pattern.key_of(names[at])
+        return names_time(key) or calendar_field(key) is not None
 
-def _fit_header(header: list[str], cells: pd.DataFrame, width: int) -> list[str]:
-    """Refuse rows that are wider than the header: one of their cells has been cut in two."""
-    if len(header) >= width or not header:
-        return header
-    numbered = cells[0].iloc[:50].tolist() == [str(row + 1) for row in range(min(50, len(cells)))]
-    if numbered and len(header) == width - 1:
-        # R gives its row names no heading.
-        return ["", *header]
-    if len(header) == 1 and (cells[width - 1] != "").mean() > 0.5:
-        # A title, over a table that has no header.
-        return []
-    row = (cells.iloc[:, len(header) :] != "").any(axis=1).idxmax()
-    raise InputError(
-        f"Row {row} has more cells than the header's {len(header)}. "
-        "Name every column, and put quotes around numbers or text that hold the separator."
-    )
+    def covered(at: int) -> float:
+        # R gives its row names no heading, nor do some tables of months their years.
+        row = ["", *names[at]] if len(names[at]) == width - 1 > 1 else names[at]
+        return sum(bool(cell) for n, cell in enumerate(row) if n in figures) / len(figures)
 
+    def may_be_header(at: int) -> bool:
+        if (spaced or _is_remark(rows[at])) and width < _SAMPLE_COLUMNS:
+            # Prose may have a word for each column by chance, so only the last lines count.
+            fitting = all(0 <= width - size(names[n]) <= spaced for n in above if n >= at)
+            terse = not spaced and not re.search(r"[:=]|\w \w", "".join(names[at]))
+            if _is_remark(rows[at]):
+                return fitting and (timed(at) or terse) and covered(at) == 1
+            return timed(at) or (fitting and not re.search("[:=]", "".join(names[at])))
+        return covered(at) >= 0.5 or (covered(at) > 0 and timed(at))
 
-def name_columns(header: Sequence[object]) -> tuple[list[str], frozenset[str]]:
-    """Distinct names for all columns, and those among them that had to be made up."""
-    names: dict[str, None] = {}
-    unnamed = set()
-    for number, given in enumerate(map(str, header), start=1):
-        nameless = re.fullmatch(r"|Unnamed: \d+|__index_level_\d+__|\.\.\.\d+", given)
-        name = f"column{number}" if nameless else given
-        while name in names:
-            name = f"{name}.{number}"
-        names[name] = None
-        if nameless:
-            unnamed.add(name)
-    return list(names), frozenset(unnamed)
+    def merit(at: int) -> tuple[bool, ...]:
+        row = names[at]
+        units = all(re.fullmatch(r"[\[(].*[\])]|", cell) for cell in row[1:] or row)
+        dated = pattern.count(row, DATE) >= 3 or _counts_up(row)
+        worded = dated or not pattern.count(row, NUMBER, DATE)
+        distinct = len({*row} - {""}) == size(row)
+        return timed(at), worded, covered(at) == 1, not units, distinct, bool(pattern.key_of(row))
+
+    candidates = list(filter(may_be_header, above))
+    if not candidates:
+        # A header that is too short for its rows is refused later, with the cause.
+        short = above and not spaced and not _is_remark(rows[above[-1]])
+        return above[-1] if short and _is_names([rows[above[-1]][0]] * width, pattern) else None
+    # A blank line ends the titles.
+    near = [at for at in candidates if all(size(rows[n]) for n in range(at, candidates[-1]))]
+    best = [at for at in near if merit(at) == max(map(merit, near))]
+    # Names come before their units, and before a block of facts about each column.
+    facts = above[-1] not in candidates and kind_of(pattern.key_of(rows[above[-1]])) == TEXT
+    adjacent = best[-1] - best[0] == len(best) - 1
+    return best[0] if facts or (timed(best[0]) and adjacent and width > 2) else best[-1]

@@ -33,5 +33,5 @@ def check_grid(length: int, step: str) -> None:
     if length > MAX_GRID:
         raise InputError(
             f"A regular grid with steps of {step} would have {length:,} points, over the limit "
-            f"of {MAX_GRID:,}. Average over longer steps with `step=`."
+            f"of {MAX_GRID:,}. Take longer steps."
         )

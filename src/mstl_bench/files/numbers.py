@@ -8,14 +8,24 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mstl_bench.errors import InputError
-from mstl_bench.wording import quote
+from mstl_bench.wording import counted, quote
 
-MISSING = frozenset(
-    {"", "-", "--", "---", "–", "—", ".", "..", "?", "na", "n/a", "n.a.", "nan", "<na>", "nat"}
-    | {"null", "none", "nil", "missing", "#n/a", "#na", "#nv", "\\n"}
-)
+_TEXT = pd.StringDtype("pyarrow")
 # Each pattern suits both Python's `re` and Arrow's RE2.
+_MISSING = (
+    r"(?i)^(?:|[-–—.…:?*#/_]+|: ?[a-z]{1,3}|n[./]? ?a\.?|n[./][dep]\.?|k\. ?a\.|nan|<na>|nat|\\n"
+    r"|null|none|nil|missing|no data|not (?:available|applicable)|suppressed|confidential"
+    # A spreadsheet's errors, in any language; a statistics office's letters in brackets.
+    r"|#n[/.]?[abdv]|#[^ ,;]{3,12}[!?]|err:\d{3}|\[[a-z]{1,3}\]|\((?:[dlsxz]|n[am])\))$"
+)
+# These mean missing only among numbers: elsewhere they may be a column's name.
+_MISSING_LETTERS = r"(?i)^(?:[cfmswxz]|mm|n[dprs])$"
+# Provisional, estimated, revised, a break in the series.
+_FOOTNOTE = r"(\d)(?: ?[*#†‡]+| ?[\[(][A-Za-z]{1,3}[\])]| [bdeprsu]{1,3}| [EPR])$"
+_BOUND = r"^[<>≤≥]=? ?"
 _TIDY = (
+    (_FOOTNOTE, r"\1"),
+    (_BOUND, ""),
     ("[−–]", "-"),
     (r"^'|[$€£¥₹%]", ""),
     ("^[ \u00a0\u202f]+|[ \u00a0\u202f]+$", ""),
@@ -30,7 +40,15 @@ _FORMS = {
 }
 
 
+def is_missing(cell: str) -> bool:
+    return bool(re.match(_MISSING, cell))
+
+
 def is_number(cell: str) -> bool:
+    if cell.isascii() and cell.replace(".", "", 1).isdecimal():
+        return True
+    if len(cell) > 400 or not re.search(r"\d|inf", cell, re.IGNORECASE):
+        return False
     for pattern, replacement in _TIDY:
         cell = re.sub(pattern, replacement, cell)
     return any(re.match(form, cell, re.ASCII) for form in _FORMS.values())
@@ -41,16 +59,29 @@ def is_text(column: pd.Series) -> bool:
 
 
 def as_text(column: pd.Series) -> pd.Series:
-    return column.astype("string[pyarrow]").fillna("").str.strip()
+    try:
+        text = pa.array(column.array if column.dtype == _TEXT else column.astype(_TEXT).array)
+    except (ValueError, TypeError, NotImplementedError):
+        raise InputError(
+            f"Column {quote(column.name)} holds neither text, numbers nor times. Leave it out."
+        ) from None
+    stripped = pd.arrays.ArrowStringArray(pc.utf8_trim_whitespace(text.fill_null("")))
+    return pd.Series(stripped, column.index, name=column.name, copy=False)
+
+
+def missing_cells(column: pd.Series) -> np.ndarray:
+    if not is_text(column):
+        return column.isna().to_numpy()
+    return _matches(pa.array(as_text(column)), _MISSING)
 
 
 def sample(column: pd.Series, size: int = 60) -> list[str]:
     """Cells from all over a column, none of them missing."""
-    for stride in (max(1, len(column) // size), 1):
-        cells = as_text(column.iloc[::stride])
-        cells = cells[~cells.str.lower().isin(MISSING)]
-        if len(cells) or stride == 1:
-            break
+    cells = column.iloc[:: max(1, len(column) // size)]
+    found = [cell for cell in as_text(cells).tolist() if not is_missing(cell)]
+    if len(found) >= min(size, len(column)) / 4:
+        return found
+    cells = as_text(column[~missing_cells(column)])
     return cells.iloc[:: max(1, len(cells) // size)].tolist()
 
 
@@ -62,6 +93,14 @@ def holds_numbers(column: pd.Series) -> bool:
     return bool(cells) and sum(map(is_number, cells)) >= len(cells) / 2
 
 
+def rough_numbers(column: pd.Series) -> np.ndarray:
+    """Floats by which to judge what a column is for: NaN for any cell that is not plainly one."""
+    if not is_text(column):
+        return parse_numbers(column)[0] if column.dtype.kind in "iuf" else np.full(1, np.nan)
+    text = pc.replace_substring(pa.array(as_text(column)), ",", ".")
+    return _floats(pc.if_else(_matches(text, r"^-?\d+(\.\d*)?([eE]\+?\d+)?$"), text, None))
+
+
 def parse_numbers(
     column: pd.Series, decimal: str | None = None, delimiter: str | None = None
 ) -> tuple[np.ndarray, list[str]]:
@@ -70,38 +109,56 @@ def parse_numbers(
         if column.dtype.kind not in "iufb":
             raise InputError(f"Column {quote(column.name)} holds {column.dtype}, not numbers.")
         return column.to_numpy(dtype=np.float64, na_value=np.nan, copy=True), []
-    text = pa.array(as_text(column))
-    missing = pc.is_in(pc.utf8_lower(text), pa.array(MISSING, text.type))
-    text = pc.if_else(missing, None, text)
+    cells = pa.array(as_text(column))
+    text = pc.if_else(_matches(cells, f"{_MISSING}|{_MISSING_LETTERS}"), None, cells)
     if decimal == "." or (decimal is None and delimiter != ";"):
         try:
             return _floats(text), []
         except pa.ArrowInvalid:
             pass
-    if pc.any(pc.match_substring_regex(text, r"[^\d.,-]|-$")).as_py():
-        for pattern, replacement in _TIDY:
-            text = pc.replace_substring_regex(text, pattern, replacement)
+    decorated = _matches(text, r"[^\d.,-]|-$").any()
+    for pattern, replacement in _TIDY * bool(decorated):
+        text = pc.replace_substring_regex(text, pattern, replacement)
+    mark, notices = _decimal_mark(text, column, decimal, delimiter)
+    text = pc.replace_substring(text, "," if mark == "." else ".", "")
+    numbers = _floats(pc.replace_substring(text, ",", "."))
+    if not decorated:
+        return numbers, notices
 
+    numbers[_matches(cells, "^[<≤]") & (numbers > 0)] = 0
+    for pattern, noun, rule in (
+        (_BOUND, "bound", "<x was read as 0, and >x as x; `missing=` makes them gaps"),
+        (_FOOTNOTE, "footnote mark", "the numbers were read without them"),
+    ):
+        if len(rows := np.flatnonzero(_matches(cells, pattern) & ~np.isnan(numbers))):
+            among = f"the first of {counted(len(rows), noun)}"
+            notices.append(f"{_cell(column, rows[0])} has {among}: {rule}.")
+    return numbers, notices
+
+
+def _decimal_mark(
+    text: pa.Array, column: pd.Series, decimal: str | None, delimiter: str | None
+) -> tuple[str, list[str]]:
     misfits = {
         mark: np.flatnonzero(~np.asarray(pc.match_substring_regex(text, form).fill_null(True)))
         for mark, form in _FORMS.items()
         if decimal in (None, mark)
     }
     fitting = [mark for mark, rows in misfits.items() if not len(rows)]
+    if len(fitting) == 1:
+        return fitting[0], []
     if not fitting:
-        row = min(misfits.values(), key=len)[0]
-        unlike = " in the form of the column's others" if is_number(str(column.iloc[row])) else ""
-        raise InputError(
-            f"{_cell(column, row)} is not a number{unlike}. Correct it, or leave it empty."
-        )
-    mark, notices = (fitting[0], []) if len(fitting) == 1 else _settle(text, column, delimiter)
-    text = pc.replace_substring(text, "," if mark == "." else ".", "")
-    return _floats(pc.replace_substring(text, ",", ".")), notices
+        rows = min(misfits.values(), key=len)
+        cell = _cell(column, rows[0])
+        if is_number(str(column.iloc[rows[0]])):
+            form = "that `decimal=` gives" if decimal else "of the column's others"
+            raise InputError(f"{cell} is not a number in the form {form}. Correct it.")
+        if as_text(column.iloc[rows]).nunique() > 5 or len(rows) == len(text) - text.null_count:
+            raise InputError(f"{cell} is not a number, like {counted(len(rows) - 1, 'other')}.")
+        raise InputError(f"{cell} is not a number. Correct it, or name it with `missing=`.")
 
-
-def _settle(text: pa.Array, column: pd.Series, delimiter: str | None) -> tuple[str, list[str]]:
-    """The decimal mark of a column in which every mark has exactly three digits after it."""
-    marked = np.flatnonzero(np.asarray(pc.match_substring_regex(text, "[.,]").fill_null(False)))
+    # Every mark has exactly three digits after it.
+    marked = np.flatnonzero(_matches(text, "[.,]"))
     if not len(marked):
         return ".", []
     has_comma = "," in text[marked[0]].as_py()
@@ -113,8 +170,12 @@ def _settle(text: pa.Array, column: pd.Series, delimiter: str | None) -> tuple[s
     if has_comma and delimiter == ";":
         return ",", [f"{cell} was read as a fraction; if it is thousands, give `decimal=`."]
     raise InputError(
-        f"{cell} may be a fraction or thousands. Give the decimal mark, . or , with `decimal=`."
+        f"{cell} may be a fraction or thousands. Give `decimal=` with its mark, . or ,"
     )
+
+
+def _matches(text: pa.Array, pattern: str) -> np.ndarray:
+    return np.asarray(pc.match_substring_regex(text, pattern).fill_null(False))
 
 
 def _floats(text: pa.Array) -> np.ndarray:

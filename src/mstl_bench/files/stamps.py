@@ -7,7 +7,27 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mstl_bench.errors import InputError
 from mstl_bench.wording import quote
+
+
+class UnreadTimesError(InputError):
+    """Some rows have no valid time. `rows` marks them all; the message names the first."""
+
+    rows: np.ndarray
+
+
+def refuse_rows(wrong: np.ndarray, cells: pd.Series, where: str, problem: str) -> None:
+    if wrong.any():
+        row = wrong.argmax()
+        advice = "Correct or remove that row."
+        if wrong.mean() > 0.5 and len(wrong) > 2:
+            advice = "Write times as 2024-03-31 14:00; or, for one step a row, give `time=` none."
+        error = UnreadTimesError(
+            f"Row {cells.index[row]}, {where}: {quote(cells.iloc[row])} {problem}. {advice}"
+        )
+        error.rows = wrong
+        raise error
 
 
 @dataclass(frozen=True)
@@ -16,17 +36,20 @@ class Stamps:
     index: instants, durations, or plain numbers that count steps.
     cells: the stamps as a file wrote them, indexed by row number.
     clock: the local times, where a file's stamps had UTC offsets that `index` has lost.
+    spans: the days that each stamp stands for, where years, quarters or months are mixed.
     """
 
     index: pd.Index
     cells: pd.Series | None = None
     clock: pd.DatetimeIndex | None = None
+    spans: np.ndarray | None = None
 
     def take(self, rows: np.ndarray | slice) -> Stamps:
         return Stamps(
             self.index[rows],
             None if self.cells is None else self.cells.iloc[rows],
             None if self.clock is None else self.clock[rows],
+            None if self.spans is None else self.spans[rows],
         )
 
     def name_row(self, position: int) -> str:
@@ -47,6 +70,7 @@ class Stamps:
         if isinstance(self.index, pd.DatetimeIndex | pd.TimedeltaIndex):
             return self.index.asi8, 1000 ** ("s", "ms", "us", "ns").index(self.index.unit)
         numbers = self.index.to_numpy()
-        if (numbers % 1 == 0).all():
-            return numbers.astype(np.int64), 1
-        return np.rint(numbers * 1e6).astype(np.int64), 10**6
+        rate = 1 if (numbers % 1 == 0).all() else 10**6
+        if (huge := ~(np.abs(numbers) < 2**62 / rate)).any():
+            raise InputError(f"The time at {self.name_row(huge.argmax())} is too large to be one.")
+        return (numbers if rate == 1 else np.rint(numbers * rate)).astype(np.int64), rate

@@ -10,7 +10,8 @@ import pandas as pd
 
 from mstl_bench.errors import InputError, suggest
 from mstl_bench.files import limits
-from mstl_bench.files.layout import SAMPLE_ROWS, Table, find_layout, name_columns, tidy
+from mstl_bench.files.layout import SAMPLE_ROWS, find_layout
+from mstl_bench.files.table import Table, name_columns, tidy
 from mstl_bench.wording import listed, quote
 
 
@@ -24,9 +25,16 @@ def read_parquet(data: bytes) -> Table:
         limits.check_shape(facts.num_rows, facts.num_columns)
         stored = sum(facts.row_group(at).total_byte_size for at in range(facts.num_row_groups))
         limits.check_bytes(stored)
-        frame = file.read().to_pandas(date_as_object=False)
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"The Parquet file is damaged or cut short: {error}") from error
+        columns = file.read()
+        columns.validate(full=True)
+        frame = columns.to_pandas(date_as_object=False)
+    except InputError:
+        raise
+    except Exception as error:
+        # Damage to the notes that pandas keeps in the file fails with any kind of error.
+        raise InputError(
+            f"The Parquet file is damaged or cut short: {quote(error, 100)}"
+        ) from error
     if frame.empty:
         raise InputError("The file has no rows of data.")
     if any(frame.index.names) or frame.index.dtype.kind not in "iu":
@@ -36,7 +44,7 @@ def read_parquet(data: bytes) -> Table:
     return Table(frame.set_axis(names, axis=1).set_axis(range(1, len(frame) + 1)), unnamed)
 
 
-def read_excel(data: bytes, sheet: str | None = None) -> Table:
+def read_excel(data: bytes, sheet: str | None = None, header_row: int | None = None) -> Table:
     """A sheet's cells as text, so that titles and headers are found as in a CSV file."""
     try:
         with warnings.catch_warnings():
@@ -44,22 +52,33 @@ def read_excel(data: bytes, sheet: str | None = None) -> Table:
             warnings.simplefilter("ignore")
             sheets = _sheets(data, sheet)
             name = next(iter(sheets))
-            rows = [list(map(_as_text, row)) for row in sheets[name].iter_rows(values_only=True)]
+            rows = _rows(sheets[name])
     except InputError:
         raise
     except Exception as error:
         # A damaged workbook fails with whatever its XML or zip reader raises.
-        raise InputError(f"The file is not a readable Excel workbook: {error}") from error
-    limits.check_shape(len(rows), max(map(len, rows)))
-    layout = find_layout(rows[:SAMPLE_ROWS])
+        raise InputError(
+            f"The file is not a readable Excel workbook: {quote(error, 100)}"
+        ) from error
+    layout = find_layout(rows[: SAMPLE_ROWS + (header_row or 0)], header_row)
     numbers = range(layout.start + 1, len(rows) + 1)
     table = tidy(
         pd.DataFrame(rows[layout.start :], numbers, dtype="string[pyarrow]").fillna(""), layout
     )
     if len(sheets) == 1:
         return table
-    notice = f"Read the sheet {quote(name)}; `sheet=` chooses among {listed(sheets)}."
+    notice = f"Read the sheet {quote(name)}; `sheet=` chooses among {listed(sheets, 100)}."
     return replace(table, notices=[notice, *table.notices])
+
+
+def _rows(sheet: Any) -> list[list[str]]:
+    rows, width = [], 1
+    for row in sheet.iter_rows(values_only=True):
+        rows.append(list(map(_as_text, row)))
+        # One far cell makes a tiny file into a vast sheet.
+        width = max(width, len(row))
+        limits.check_shape(len(rows), width)
+    return rows
 
 
 def _sheets(data: bytes, wanted: str | None) -> dict[str, Any]:

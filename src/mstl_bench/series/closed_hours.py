@@ -21,6 +21,7 @@ class OpenHours:
     first_slot: int
     step_seconds: float
     offset_seconds: float
+    length: int
 
     def is_open(self, positions: np.ndarray) -> np.ndarray:
         return self.slots.ravel()[(positions + self.first_slot) % self.slots.size]
@@ -35,7 +36,10 @@ class OpenHours:
         return lengths.pop() if len(lengths) == 1 else None
 
     def __str__(self) -> str:
-        days = np.flatnonzero(self.slots.any(axis=1)).tolist()
+        # Of the days that a short series never reaches, nothing is known.
+        reached = np.arange(self.first_slot, self.first_slot + min(self.length, self.slots.size))
+        days = np.unique(reached // self.slots.shape[1] % 7).tolist()
+        days = [day for day in days if self.slots[day].any()]
         names = [calendar.day_abbr[day] for day in days]
         in_a_row = len(days) > 2 and days[-1] - days[0] == len(days) - 1
         when = f"{names[0]} to {names[-1]}" if in_a_row else ", ".join(names)
@@ -44,7 +48,10 @@ class OpenHours:
         steps = np.flatnonzero(self.slots.any(axis=0))
         minutes = (steps[[0, -1]] * self.step_seconds + self.offset_seconds) // 60
         first, last = (f"{minute // 60:02.0f}:{minute % 60:02.0f}" for minute in minutes)
-        return f"{when}, {self.per_week:,} steps a week between {first} and {last}"
+        count = (
+            f"{self.per_day:,} steps a day" if self.per_day else f"{self.per_week:,} steps a week"
+        )
+        return f"{when}, {count} between {first} and {last}"
 
 
 def find_open_hours(present: np.ndarray, start: float, step: float) -> OpenHours | None:
@@ -57,7 +64,9 @@ def find_open_hours(present: np.ndarray, start: float, step: float) -> OpenHours
     if len(present) >= 14 * per_day:
         by_slot = _open_slots(present, slot, 7 * per_day)
         if by_slot is not None:
-            return OpenHours(by_slot.reshape(7, per_day), int(first_slot), step, offset)
+            return OpenHours(
+                by_slot.reshape(7, per_day), int(first_slot), step, offset, len(present)
+            )
 
     # Too few weeks to compare them: compare days, and take an empty weekend as closed.
     slots = np.ones((7, per_day), dtype=bool)
@@ -70,7 +79,7 @@ def find_open_hours(present: np.ndarray, start: float, step: float) -> OpenHours
         slots &= by_step
     elif present.mean() < 0.8:
         return None
-    return None if slots.all() else OpenHours(slots, int(first_slot), step, offset)
+    return None if slots.all() else OpenHours(slots, int(first_slot), step, offset, len(present))
 
 
 def _open_slots(present: np.ndarray, slot: np.ndarray, cycle: int) -> np.ndarray | None:

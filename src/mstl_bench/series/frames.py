@@ -1,7 +1,8 @@
-"""The series in a pandas object or a table: one, a column each, or stacked under ids."""
+"""The series in a frame or a table: one, a column each, or stacked under ids."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import dataclass, field
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -10,9 +11,10 @@ import pandas as pd
 
 from mstl_bench.errors import InputError
 from mstl_bench.files.stamps import Stamps
+from mstl_bench.series.foreign import as_pandas, plain_times
 from mstl_bench.series.grid import Grid, lay_out
 from mstl_bench.series.labelled import Labels, grid_of, on_grid
-from mstl_bench.series.values import as_floats
+from mstl_bench.series.values import as_floats, is_labelled
 from mstl_bench.wording import listed
 
 # Gives a series' values on its grid and its labels. It is put off, so that one series' faults
@@ -20,6 +22,17 @@ from mstl_bench.wording import listed
 Loader: TypeAlias = Callable[[], tuple[np.ndarray, Labels]]
 
 NIXTLA_ID, NIXTLA_VALUE = "unique_id", "y"
+# Advice comes last in a message. Where it names a flag that only files have, this takes its place.
+_FOR_FRAMES = {
+    "step": "put the rows on regular steps first, as pandas' resample does",
+    "aggregate": "combine the rows that share a time first, as pandas' groupby does",
+    "date_order": "convert them first, with pandas.to_datetime and its format",
+    "decimal": "convert the column to numbers first",
+    "missing": "correct it, or make it NaN",
+    "timezone": "pass times with a zone",
+    "where": "pass the frame to decompose_many, and give that to `id=`",
+    "time=` none": "convert the column with pandas.to_datetime, or leave it out",
+}
 
 
 @dataclass(frozen=True)
@@ -30,12 +43,40 @@ class Collection:
     id_names: list[Hashable] = field(default_factory=lambda: ["series"])
 
 
-def only_series(y: pd.Series | pd.DataFrame) -> tuple[np.ndarray, Labels]:
+def _reworded(message: str) -> str:
+    for flag, advice in _FOR_FRAMES.items():
+        if (at := message.find(f"`{flag}" + "=`" * flag.isidentifier())) > 0:
+            sentence = message.rfind(". ", 0, at) + 2
+            clause = message.rfind("; `", 0, at + 1) + 2
+            if clause > sentence:
+                return f"{message[:clause]}otherwise, {advice}."
+            return f"{message[:sentence]}{advice[0].upper()}{advice[1:]}."
+    return message
+
+
+@contextmanager
+def _advice_for_frames() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(_reworded(str(error))) from None
+
+
+def _for_frames(load: Loader, notices: tuple[str, ...] = ()) -> tuple[np.ndarray, Labels]:
+    with _advice_for_frames():
+        values, labels = load()
+    if notices := (*notices, *labels.grid.notices):
+        labels = replace(labels, grid=replace(labels.grid, notices=tuple(map(_reworded, notices))))
+    return values, labels
+
+
+def only_series(y: Any) -> tuple[np.ndarray, Labels]:
+    y = as_pandas(y)
     if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
         y = y.iloc[:, 0]
-    if isinstance(y, pd.Series):
-        return _load_series(y)
-    loaders = split_frame(y).loaders
+    if isinstance(y, pd.Series) and not _has_several(y.index):
+        return _for_frames(partial(_load_series, y))
+    loaders = split(y).loaders
     if len(loaders) != 1:
         raise InputError(
             f"The frame holds {len(loaders):,} series: {listed(loaders, 5)}. "
@@ -44,21 +85,36 @@ def only_series(y: pd.Series | pd.DataFrame) -> tuple[np.ndarray, Labels]:
     return next(iter(loaders.values()))()
 
 
-def _load_series(y: Any, grid: Grid | None = None) -> tuple[np.ndarray, Labels]:
+def _has_several(index: pd.Index) -> bool:
+    """Whether an index of ids and times holds each time more than once."""
+    if not isinstance(index, pd.MultiIndex):
+        return False
+    timed = [at for at, level in enumerate(index.levels) if level.dtype.kind == "M"]
+    return bool(timed) and index.get_level_values(timed[0]).duplicated().mean() > 0.3
+
+
+def _load_series(y: pd.Series) -> tuple[np.ndarray, Labels]:
+    return on_grid(as_floats(y), Labels(y.index, y.name, grid_of(plain_times(y.index))))
+
+
+def _load_any(y: Any) -> tuple[np.ndarray, Labels]:
+    if is_labelled(y):
+        return only_series(y)
     values = as_floats(y)
-    if not isinstance(y, pd.Series):
-        index = pd.RangeIndex(len(values))
-        return values, Labels(index, None, Grid(index))
-    grid = grid or grid_of(y.index)
-    return on_grid(values, Labels(y.index, y.name, grid))
+    index = pd.RangeIndex(len(values))
+    return values, Labels(index, None, Grid(index))
 
 
 def split(data: Any, id: Any = None, time: Any = None, value: Any = None) -> Collection:
     """The series in a frame, in a Series indexed by id and time, in a mapping or in a list."""
+    data = as_pandas(data)
     if isinstance(data, pd.Series):
         data = data.to_frame()
     if isinstance(data, pd.DataFrame):
-        return split_frame(data, id, time, value)
+        with _advice_for_frames():
+            series, notices = _split_frame(data, id, time, value)
+        loaders = {key: partial(_for_frames, load, notices) for key, load in series.loaders.items()}
+        return replace(series, loaders=loaders)
     if any(column is not None for column in (id, time, value)):
         raise InputError("`id=`, `time=` and `value=` name columns, so they need a DataFrame.")
     if isinstance(data, list | tuple):
@@ -68,14 +124,16 @@ def split(data: Any, id: Any = None, time: Any = None, value: Any = None) -> Col
             f"decompose_many takes a DataFrame, a dict or a list; not {type(data).__name__}. "
             "For an array with one series in each column, pass pandas.DataFrame(array)."
         )
-    return Collection({key: partial(_load_series, y) for key, y in data.items()})
+    return Collection({key: partial(_load_any, y) for key, y in data.items()})
 
 
-def split_frame(
-    frame: pd.DataFrame, id: Any = None, time: Any = None, value: Any = None
-) -> Collection:
-    from mstl_bench.files.layout import Table
-    from mstl_bench.series.columns import assign_roles, only_value_column
+def _split_frame(
+    frame: pd.DataFrame, id: Any, time: Any, value: Any
+) -> tuple[Collection, tuple[str, ...]]:
+    from mstl_bench.files.table import Table
+    from mstl_bench.series import columns
+    from mstl_bench.series.time_columns import find_time
+    from mstl_bench.series.times import read_time
 
     if frame.empty:
         raise InputError("The frame is empty.")
@@ -96,33 +154,52 @@ def split_frame(
     if id is not None and value is None and NIXTLA_VALUE in frame.columns:
         value = NIXTLA_VALUE
 
-    timed_index = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex)
-    table = Table(frame)
-    roles = assign_roles(
-        table, id, time, value, stamps=Stamps(frame.index) if timed_index else None
-    )
-    stamps = roles.stamps
-    if roles.times and stamps is not None:
+    own_index = plain_times(frame.index)
+    cells = frame
+    if odd := [name for name, dtype in frame.dtypes.items() if not isinstance(dtype, np.dtype)]:
+        cells = frame.copy(deep=False)
+        for name in odd:
+            if (plain := plain_times(column := frame[name])) is not column:
+                cells[name] = plain
+    table = Table(cells)
+    ids, times, values = columns.named_roles(table, id=id, time=time, value=value)
+    taken = {*ids, *times, *values}
+    free = [name for name in frame.columns if name not in taken]
+    stamps, index = None, frame.index
+    notices: list[str] = []
+    if not times and isinstance(own_index, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex):
+        stamps = Stamps(own_index)
+    elif times := times or find_time(table, free, alone=bool(values)):
+        stamps, notices = read_time(table, times)
         # A frame's own numbers and dates stay as they are, so that results join back to it.
-        own = frame[roles.times[0]]
-        index = pd.Index(own) if len(roles.times) == 1 and own.dtype.kind in "iuf" else stamps.index
-        stamps = Stamps(index.rename(roles.times[0]), stamps.cells, stamps.clock)
-    if not roles.ids:
-        grid = grid_of(frame.index) if stamps is None else lay_out(stamps)
-        index = frame.index if stamps is None else stamps.index
-        return Collection(_columns(frame, roles.values or roles.others, index, grid))
-    if len(roles.values) > 1:
+        own = frame[times[0]]
+        if len(times) == 1 and own.dtype.kind in "iuf":
+            stamps, notices = replace(stamps, index=pd.Index(own)), []
+        index = stamps.index.rename(times[0])
+        stamps = replace(stamps, index=index)
+    others = [name for name in free if name not in times]
+
+    if not ids:
+        if stamps is not None and not stamps.index.is_unique:
+            columns.refuse_stacked(table, others if values or len(others) > 1 else [], stamps)
+        grid = grid_of(own_index) if stamps is None else lay_out(stamps)
+        return Collection(_columns(frame, values or others, index, grid)), tuple(notices)
+    if len(values) > 1:
         raise InputError("With `id=`, `value=` names one column.")
-    name = roles.values[0] if roles.values else only_value_column(table, roles.others)
+    if not values and len(others) == 1:
+        values = others
+    elif not values:
+        series = columns.series_numbers(table, ids)
+        values = [columns.only_value_column(table, others, stamps, series)[0]]
+    name = values[0]
     column = frame[name]
-    values = (
+    numbers = (
         column.to_numpy(np.float64, na_value=np.nan)
         if column.dtype.kind in "iuf"
         else column.to_numpy()
     )
-    ids = pd.DataFrame({key: frame[key] for key in roles.ids}, copy=False)
-    loaders = stacked(ids, stamps, values, name, rows=frame.index)
-    return Collection(loaders, roles.ids)
+    keys = pd.DataFrame({key: frame[key] for key in ids}, copy=False)
+    return Collection(stacked(keys, stamps, numbers, name, rows=frame.index), ids), tuple(notices)
 
 
 def _columns(
@@ -148,7 +225,7 @@ def stacked(
     name: Hashable,
     *,
     rows: pd.Index | None = None,
-    step: Any = None,
+    place: Callable[[Stamps], Grid] = lay_out,
 ) -> dict[Hashable, Loader]:
     """A long table's series: labelled as their own rows are, or without `rows`, by their grids."""
     times = None if stamps is None else stamps.index
@@ -166,7 +243,7 @@ def stacked(
         if known and known[0] == signature:
             return known[1]
         own = stamps.take(members)
-        grid = lay_out(own, step)
+        grid = place(own)
         labels = Labels(grid.index if rows is None else own.index, name, grid)
         if signature is not None:
             latest = (signature, labels)
@@ -176,10 +253,10 @@ def stacked(
         own = as_floats(values[members])
         return on_grid(own, labels_of(members, len(own)))
 
-    return {key: partial(load, members) for key, members in _groups(ids)}
+    return {key: partial(load, members) for key, members in groups(ids)}
 
 
-def _groups(ids: pd.DataFrame) -> Iterator[tuple[Hashable, np.ndarray | slice]]:
+def groups(ids: pd.DataFrame) -> Iterator[tuple[Hashable, np.ndarray | slice]]:
     """Each id's rows, in order of first appearance."""
     if ids.shape[1] == 1 and (blocks := _blocks(ids.iloc[:, 0])):
         yield from blocks.items()

@@ -1,8 +1,8 @@
-"""From a user's file to regular series."""
+"""From a user's file to regular series: a table, the steps of rows.py in order, then a grid."""
 
 import os
 import warnings
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -11,27 +11,29 @@ import numpy as np
 import pandas as pd
 
 from mstl_bench.errors import DecompositionWarning, InputError
-from mstl_bench.files.dates import ORDERS
-from mstl_bench.files.layout import Table
-from mstl_bench.files.numbers import parse_numbers
-from mstl_bench.files.table import load_table
-from mstl_bench.series.columns import Roles, assign_roles, only_value_column, refuse_stacked
-from mstl_bench.series.frames import Collection, stacked
+from mstl_bench.files.loading import load_table
+from mstl_bench.files.numbers import as_text
+from mstl_bench.files.table import Table
+from mstl_bench.series.flags import Flags
+from mstl_bench.series.frames import Collection, Loader, groups, stacked
 from mstl_bench.series.grid import Grid, lay_out
 from mstl_bench.series.labelled import Labels, on_grid
+from mstl_bench.series.rows import STEPS, Rows, name_columns
 from mstl_bench.series.values import as_floats
 from mstl_bench.wording import counted, listed, quote
-
-_MISSING_CODES = (-999, -9999, -99999)
 
 
 @dataclass(frozen=True)
 class Contents:
-    """A file's series, a line on where they were found, and notices on how they were read."""
+    """A file's series, a line on where they were found, and notices on how they were read.
+
+    `beside` gives, for a series' key and grid, the other columns that were asked for.
+    """
 
     series: Collection
     summary: str
     notices: list[str]
+    beside: Callable[[Hashable, Grid], pd.DataFrame]
 
 
 def read_series(
@@ -40,97 +42,78 @@ def read_series(
     """The one series in a file, on its regular grid, with NaN for gaps.
 
     Columns that are not named are found, and each repair is a DecompositionWarning. `reading`
-    may hold `step`, `date_order`, `decimal`, `encoding` and `sheet`, as on the command line.
+    may hold `where`, `missing`, `step`, `aggregate`, `timezone`, `date_order`, `decimal`,
+    `header_row`, `encoding`, `sheet` and `member`, as on the command line.
     """
-    contents = read_file(path, time=time, value=value, **reading)
+    contents = read_file(path, Flags(time=time, value=value, **reading))
     load, *others = contents.series.loaders.values()
     if others:
-        raise InputError(f"read_series reads one series, and found {len(others) + 1:,}.")
+        advice = "Keep one with `where=`." if reading.get("id") else "Give `value=` one column."
+        raise InputError(f"read_series reads one series, and found {len(others) + 1:,}. {advice}")
     values, labels = load()
     for notice in (*contents.notices, *labels.grid.notices):
         warnings.warn(notice, DecompositionWarning, stacklevel=2)
     return pd.Series(values, labels.index, name=labels.name)
 
 
-def read_file(
-    path: str | os.PathLike[str],
-    *,
-    id: Any = None,
-    time: Any = None,
-    value: Any = None,
-    step: Any = None,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-) -> Contents:
-    if date_order not in (None, *ORDERS):
-        raise InputError(f"`date_order=` is one of {', '.join(ORDERS)}; not {date_order!r}.")
-    if decimal not in (None, ".", ","):
-        raise InputError(f"`decimal=` is a point or a comma; not {decimal!r}.")
-    table = load_table(path, encoding, sheet)
-    roles = assign_roles(table, id, time, value, date_order)
-    if step is None and (copies := _copied_rows(table, roles)).any():
-        notice = f"Dropped {counted(int(copies.sum()), 'duplicate row')}, each an exact copy."
-        table = replace(table, cells=table.cells[~copies], notices=[*table.notices, notice])
-        roles = assign_roles(table, id, time, value, date_order)
-    refuse_stacked(table, roles)
-    stamps = roles.stamps
-    if stamps is not None:
-        plain = len(roles.times) == 1 and roles.times[0] not in table.unnamed
-        stamps = replace(stamps, index=stamps.index.rename(roles.times[0] if plain else "time"))
-    elif step is not None:
-        raise InputError("`step=` needs a column of times. Name it with `time=`.")
-    grid = Grid(pd.RangeIndex(len(table.cells), name="time"))
-    if stamps is not None and not roles.ids:
-        grid = lay_out(stamps, step)
+def read_file(path: str | os.PathLike[str], flags: Flags, beside: Sequence[str] = ()) -> Contents:
+    table = load_table(
+        path,
+        member=flags.member,
+        encoding=flags.encoding,
+        sheet=flags.sheet,
+        header_row=flags.header_row,
+    )
+    rows = name_columns(table, flags, beside)
+    try:
+        for step in STEPS:
+            rows = step(rows, flags)
+    except InputError:
+        if flags.where is None:
+            _refuse_mixed_records(table)
+        raise
+    series = Collection(_loaders(rows, flags), rows.ids or ["series"])
+    members = dict(groups(_ids(rows))) if rows.ids and beside else {}
 
-    names = roles.values or [only_value_column(table, roles.others)]
-    notices = [*table.notices, *roles.notices]
-    columns = {name: _read_values(table, name, decimal, notices) for name in names}
-    if not roles.ids:
-        series = Collection({name: partial(_load, columns[name], name, grid) for name in names})
-    elif len(names) == 1:
-        ids = table.cells[roles.ids].replace("", None)
-        loaders = stacked(ids, stamps, columns[names[0]], names[0], step=step)
-        series = Collection(loaders, roles.ids)
-    else:
-        raise InputError("With `id=`, `value=` names one column.")
-    return Contents(series, _summary(table, roles, names), notices)
+    def others(key: Hashable, grid: Grid) -> pd.DataFrame:
+        # A day's temperature is the mean of its hours, even where its sales are their sum.
+        spread, own = replace(grid, total=None).spread, members.get(key, slice(None))
+        return pd.DataFrame({n: spread(rows.numbers[n][own]) for n in rows.beside}, grid.index)
+
+    return Contents(series, _summary(rows, len(table.cells)), rows.table.notices, others)
 
 
-def _copied_rows(table: Table, roles: Roles) -> np.ndarray:
-    """The copies that overlapping exports leave, if they are so many as to look like a series."""
-    if roles.stamps is not None and not roles.stamps.index.is_unique:
-        copies = table.cells.astype(str).duplicated().to_numpy()
-        if copies.mean() > 0.05:
-            return copies
-    return np.zeros(len(table.cells), dtype=bool)
-
-
-def _read_values(
-    table: Table, name: Hashable, decimal: str | None, notices: list[str]
-) -> np.ndarray:
-    column = table.cells[name]
-    values, remarks = parse_numbers(column, decimal, table.delimiter)
-    notices += remarks
-    if (infinite := np.isinf(values)).any():
+def _refuse_mixed_records(table: Table) -> None:
+    """Name the true cause where the first cell says which of several layouts a row has."""
+    if table.cells.shape[1] < 6:
+        return
+    kinds = as_text(table.cells.iloc[:, 0])
+    if not 1 < kinds.nunique() <= 10:
+        return
+    sizes = (table.cells.astype(str) != "").sum(axis=1).groupby(kinds).median()
+    main = kinds.mode().iloc[0]
+    example = quote(f"{kinds.name}={main}")
+    if (sizes.drop(main) < sizes[main] / 2).all():
         raise InputError(
-            f"Row {column.index[infinite.argmax()]}, column {quote(name)}: the value is infinite. "
-            "Correct it, or leave it empty."
-        )
-    if missing := int(np.isnan(values).sum()):
-        notices.append(
-            f"Left gaps for {counted(missing, 'missing value')} in column {quote(name)}, "
-            f"first in row {column.index[np.isnan(values).argmax()]}."
-        )
-    for code in _MISSING_CODES:
-        if (coded := values == code).any() and not (values[~coded] < code / 2).any():
-            notices.append(
-                f"Column {quote(name)} holds {code}, first in row {column.index[coded.argmax()]}. "
-                "It was read as a number; if it means missing, empty those cells."
-            )
-    return values
+            "The file mixes kinds of record, told apart by their first cell: "
+            f"{listed(sizes.index)}. Keep one kind, as `where=` {example} does."
+        ) from None
+
+
+def _ids(rows: Rows) -> pd.DataFrame:
+    return rows.table.cells[rows.ids].replace("", None)
+
+
+def _loaders(rows: Rows, flags: Flags) -> Mapping[Hashable, Loader]:
+    names = [name for name in rows.numbers if name not in rows.beside]
+    place = partial(lay_out, step=flags.step, aggregate=flags.aggregate)
+    if rows.ids:
+        if len(names) > 1:
+            raise InputError("With `id=`, `value=` names one column.")
+        return stacked(_ids(rows), rows.stamps, rows.numbers[names[0]], names[0], place=place)
+    untimed = Grid(pd.RangeIndex(len(rows.table.cells), name="time"))
+    grid = untimed if rows.stamps is None else place(rows.stamps)
+    return {name: partial(_load, rows.numbers[name], name, grid) for name in names}
 
 
 def _load(values: np.ndarray, name: Hashable, grid: Grid) -> tuple[np.ndarray, Labels]:
@@ -139,13 +122,12 @@ def _load(values: np.ndarray, name: Hashable, grid: Grid) -> tuple[np.ndarray, L
     return on_grid(as_floats(values), Labels(grid.index, name, grid))
 
 
-def _summary(table: Table, roles: Roles, values: list[Hashable]) -> str:
+def _summary(rows: Rows, count: int) -> str:
     found = [
-        f"time in {listed(roles.times)}" if roles.times else "no time column, so one step a row",
-        f"values in {listed(values)}",
+        f"time in {listed(rows.times)}" if rows.times else "no time column, so one step a row",
+        f"values in {listed(rows.values)}" if rows.values else "one event a row",
     ]
-    if roles.ids:
-        found.append(f"ids in {listed(roles.ids)}")
-    if unused := [name for name in roles.others if name not in values]:
-        found.append(f"ignored {listed(unused, 5)}")
-    return f"Read {counted(len(table.cells), 'row')}: {'; '.join(found)}."
+    for role, names in (("ids in", rows.ids), ("regressors in", rows.beside)):
+        found += [f"{role} {listed(names)}"] * bool(names)
+    found += [f"ignored {listed(rows.others, 5)}"] * bool(rows.others)
+    return f"Read {counted(count, 'row')}: {'; '.join(found)}."

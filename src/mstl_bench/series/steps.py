@@ -58,6 +58,8 @@ def name_duration(seconds: float) -> str:
     """Such as "30 minutes", in the largest unit that divides it."""
     for unit, (length, _) in _UNITS.items():
         count = seconds / length
+        if unit == "hour" and seconds > 4 * DAY and round(YEAR / seconds, 9).is_integer():
+            return f"1/{round(YEAR / seconds)} year"
         if count > 0.5 and abs(count - round(count)) < 1e-6:
             return f"{round(count)} {unit}{'s' * (round(count) != 1)}"
     return f"{seconds:.6g} seconds"

@@ -77,4 +77,18 @@ def is_labelled(data: Any) -> bool:
     """Whether the values come with labels, which may be their times."""
     # If pandas was never imported, this is none of its objects.
     pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(data, (pandas.Series, pandas.DataFrame))
+    if pandas is not None and isinstance(data, (pandas.Series, pandas.DataFrame)):
+        return True
+    return is_foreign(data)
+
+
+def is_foreign(data: Any) -> bool:
+    """Whether this is a frame of polars, Arrow and the like, or an xarray object with labels."""
+    kind = type(data)
+    if kind is np.ndarray or kind.__module__.partition(".")[0] == "pandas" or hasattr(kind, "iloc"):
+        return False
+    if hasattr(kind, "coords") and hasattr(kind, "dims"):
+        return hasattr(kind, "data_vars") or bool(data.coords)
+    # A lone column speaks Arrow too, but has no schema and no times.
+    streams = hasattr(kind, "__arrow_c_stream__") or hasattr(kind, "collect")
+    return streams and (hasattr(kind, "schema") or hasattr(kind, "columns"))
