@@ -102,7 +102,8 @@ FORMS = {
     "years under a title": (YEARS, ["Table,7", "Year,flow", each(YEARS, "{t},{v}")]),
     # Intervals
     "to": (HOURS, ["when,flow", each(HOURS, "{t:%d/%m/%Y %H:%M} to {e:%d/%m/%Y %H:%M},{v}")]),
-    "ISO interval": (HOURS, ["when,flow", each(HOURS, "{t:%Y-%m-%dT%H:%M}/{e:%Y-%m-%dT%H:%M},{v}")]),
+    "ISO interval": (
+        HOURS, ["when,flow", each(HOURS, "{t:%Y-%m-%dT%H:%M}/{e:%Y-%m-%dT%H:%M},{v}")]),
     "ISO duration": (HOURS, ["when,flow", each(HOURS, "{t:%Y-%m-%dT%H:%M}/PT1H,{v}")]),
     "like an offset": (HOURS, ["when,flow", each(HOURS, "{t:%Y-%m-%d %H:%M}-{e:%H:%M},{v}")]),
     "clock to clock": (HOURS, ["when;flow", each(HOURS, "{t:%d.%m.%Y %H:%M} – {e:%H:%M};{v}")]),
@@ -118,14 +119,16 @@ FORMS = {
     # Pieces
     "short names": (HOURS, ["YEAR,MO,DY,HR,flow", each(HOURS, "{t:%Y,%m,%d,%H},{v}")]),
     "day first": (DAYS, ["Day,Month,Year,flow", each(DAYS, "{t:%d,%b,%Y},{v}")]),
-    "camel case": (DAYS, ["Year,Month,DayofMonth,DayOfWeek,flow", each(DAYS, "{t:%Y,%m,%d,%u},{v}")]),
+    "camel case": (
+        DAYS, ["Year,Month,DayofMonth,DayOfWeek,flow", each(DAYS, "{t:%Y,%m,%d,%u},{v}")]),
     "a buoy": (HALF_HOURS, ["#YY  MM DD hh mm flow", "#yr  mo dy hr mn m3",
                             each(HALF_HOURS, "{t:%Y %m %d %H %M} {v}")]),
     "nameless pieces": (HOURS, [each(HOURS, "{t:%Y %m %d %H} {v}")]),
     "day of the year": (DAYS, ["YEAR,DOY,flow", each(DAYS, "{t:%Y,%j},{v}")]),
     "a logger's time": (HALF_HOURS, ["Year,Day,Time,flow", each(HALF_HOURS, "{t:%Y,%j,%H%M},{v}")]),
     "counted rows": (HOURS, ["No,year,month,day,hour,flow",
-                             [f"{n},{t:%Y,%m,%d,%H},{v}" for n, (t, v) in enumerate(HOURS.items())]]),
+                             [f"{n},{t:%Y,%m,%d,%H},{v}"
+        for n, (t, v) in enumerate(HOURS.items())]]),
     "compact date, hour": (HOURS, ["# STN,YYYYMMDD,   HH,  flow", "#",
                                    each(HOURS, "  260,{t:%Y%m%d},   {t.hour},  {v}")]),
     "month, day": (DAYS, ["month,day,flow", each(DAYS, "{t:%Y-%m},{t.day},{v}")]),
@@ -143,11 +146,13 @@ FORMS = {
                           "AB\t2015\tM13\t7"]),
     "compact month 13": (MONTHS, ["YYYYMM,flow", each(MONTHS, "{t:%Y%m},{v}"), "201513,700"]),
     # Across the top
-    "months": (MONTHS, ["Means", top("Year", [*NAMES, "J-D"]), across(MONTHS, "{t.year}", tail=",5")]),
+    "months": (
+        MONTHS, ["Means", top("Year", [*NAMES, "J-D"]), across(MONTHS, "{t.year}", tail=",5")]),
     "months, spaced": (MONTHS, [top("", [*NAMES, "YEAR"], "  "),
                                 across(MONTHS, "{t.year}", "  ", "  5.5")]),
     "numbered months": (MONTHS, [top("Year", range(1, 13)), across(MONTHS, "{t.year}")]),
-    "nameless months": (MONTHS, ["2015 2017", across(MONTHS, "{t.year}", " "), "-99.9", "An index"]),
+    "nameless months": (
+        MONTHS, ["2015 2017", across(MONTHS, "{t.year}", " "), "-99.9", "An index"]),
     "quarters across": (QUARTERS, ["Year,Q1,Q2,Q3,Q4", across(QUARTERS, "{t.year}")]),
     "hours from 0": (HOURS, [top("Date", range(24)), across(HOURS, "{t:%Y-%m-%d}")]),
     "hours from 1": (HOURS, [top("Date", range(1, 25)), across(HOURS, "{t:%Y-%m-%d}")]),
@@ -164,7 +169,8 @@ FORMS = {
                             across(DAYS, "north,33.5")]),
     "months with flags": (MONTHS, [top("unit,geo\\TIME", MONTHS.index.strftime("%Y-%m "), "\t"),
                                    across(MONTHS, "PC,AT", " p\t").pop().replace("AT p", "AT")]),
-    "years across": (YEARS, [top("Name", [f"{t} [YR{t}]" for t in YEARS.index]), across(YEARS, "A")]),
+    "years across": (
+        YEARS, [top("Name", [f"{t} [YR{t}]" for t in YEARS.index]), across(YEARS, "A")]),
     "bare years across": (YEARS, [top("Name", YEARS.index), across(YEARS, "A")]),
     "years over months": (MONTHS, ["Month,2015,2016,2017", across(MONTHS, "{t:%B}")]),
     "dates over hours": (HOURS, [top("Time", HOURS.index[::24].date), across(HOURS, "{t:%H:%M}")]),
