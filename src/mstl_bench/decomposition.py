@@ -92,7 +92,8 @@ class Decomposition:
         """How far the trend, each season and each effect stand above the remainder, from 0 to 1.
 
         This is max(0, 1 − var(remainder) / var(part + remainder)), after Wang, Smith and
-        Hyndman (2006).
+        Hyndman (2006). A season's is held to the share that repeats from cycle to cycle, so
+        that noise fitted to a few cycles does not count.
         """
         from mstl_bench.uses.strength import strength
 

@@ -1,18 +1,30 @@
 """The last shared step: hold what a method returned to be a decomposition of its input."""
 
+import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from mstl_bench.decomposition import SEASON_SUM, Decomposition, is_effect_name, season_name
 from mstl_bench.errors import InvalidResultError
+from mstl_bench.fitting.doubts import warn_of_doubts
 
 
 def checked(
-    parts: Any, method: str, y: np.ndarray, periods: Sequence[float], settings: Mapping[str, Any]
+    parts: Any,
+    method: str,
+    y: np.ndarray,
+    periods: Sequence[float],
+    settings: Mapping[str, Any],
+    design: Mapping[str, np.ndarray] | None = None,
 ) -> Decomposition:
-    """The result with finite float parts, and with `settings` under the method's own."""
+    """The result with finite float parts, and with `settings` under the method's own.
+
+    What is valid but doubtful gets a warning. `design` holds the keywords that gave the method
+    its effects, if it estimated any.
+    """
     if not isinstance(parts, Decomposition):
         raise InvalidResultError(f"{method} returned {type(parts).__name__}, not a Decomposition.")
     seasonal, seasonal_sum = _seasons(parts, method, periods)
@@ -21,7 +33,7 @@ def checked(
         y = np.where(np.isnan(y), np.nan, parts.observed)
     if seasonal_sum is not None:
         seasonal_sum = finite_part(seasonal_sum, SEASON_SUM, method, len(y))
-    return Decomposition(
+    result = Decomposition(
         observed=y,
         trend=finite_part(parts.trend, "trend", method, len(y)),
         seasonal={p: finite_part(season, p, method, len(y)) for p, season in seasonal.items()},
@@ -31,6 +43,17 @@ def checked(
         diagnostics=parts.diagnostics and _diagnostics(parts.diagnostics, method),
         effects=parts.effects and _effects(parts.effects, method, len(y)),
     )
+    warn_of_doubts(_with_design(result, design["design"]) if design else result, periods)
+    return result
+
+
+def _with_design(parts: Decomposition, design: np.ndarray) -> Decomposition:
+    """With the effect that the method estimated, which would else count as remainder."""
+    coefficients = np.atleast_1d(parts.diagnostics.get("coefficients", ()))
+    # Faulty coefficients are refused where the effects are named.
+    if coefficients.shape != design.shape[1:] or coefficients.dtype.kind == "U":
+        return parts
+    return replace(parts, effects={**parts.effects, "": design @ coefficients})
 
 
 def finite_part(part: Any, name: str | float, method: str, length: int) -> np.ndarray:
@@ -42,7 +65,8 @@ def finite_part(part: Any, name: str | float, method: str, length: int) -> np.nd
     else:
         if values.shape != (length,):
             fault = f"of shape {values.shape}, not ({length},)"
-        elif np.count_nonzero(np.isfinite(values)) < length:  # quicker than all()
+        # The sum of squares is quicker, and is finite unless a value is not or it overflows.
+        elif not (math.isfinite(np.vdot(values, values)) or np.isfinite(values).all()):
             fault = "with NaN or infinite values"
         else:
             return values

@@ -54,7 +54,7 @@ def run(
         options.update(design)
     parts = method.fit(given, list(kept), **options)
 
-    return checked(parts, method.name, y, kept, settings)
+    return checked(parts, method.name, y, kept, settings, design)
 
 
 def run_on_scale(

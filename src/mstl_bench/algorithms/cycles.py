@@ -1,0 +1,27 @@
+"""Plain facts about periods, for code that must load without numba."""
+
+from functools import lru_cache
+
+import numpy as np
+
+
+@lru_cache(maxsize=256)
+def whole_lag(period: float, length: int) -> int:
+    """The whole number of steps that is nearest to a few whole cycles, such as 13 for 4.35."""
+    spans = [
+        cycles * period for cycles in range(1, 6) if cycles == 1 or 2 * cycles * period < length
+    ]
+    # Within a hundredth of a cycle any will do, and the shortest is taken.
+    return round(min(spans, key=lambda span: max(abs(span - round(span)) / period, 0.01)))
+
+
+def slip(period: float, other: float, steps: float) -> float:
+    """By how many cycles two periods part over this many steps."""
+    return steps * abs(1 / period - 1 / other)
+
+
+def unseen_share(seen: np.ndarray, period: float) -> float:
+    """The longest stretch of the cycle that has no observation in any cycle, as a share of it."""
+    places = np.unique(np.flatnonzero(seen) % period)
+    widest = np.diff(places, append=places[0] + period).max()
+    return max(float(widest) - 1, 0.0) / period
