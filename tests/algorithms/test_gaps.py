@@ -3,7 +3,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from mstl_bench.algorithms.gaps import fill_gaps
+from mstl_bench.algorithms.gaps import fill_as_r, fill_gaps
 from mstl_bench.errors import InputError
 
 
@@ -24,9 +24,11 @@ def test_a_fill_follows_the_seasons_and_changes_nothing_else():
 
 
 @pytest.mark.parametrize("periods", [[], [2]])
-def test_too_few_cycles_are_filled_with_straight_lines(periods):
+def test_r_fills_too_few_cycles_with_straight_lines(periods):
     y = np.array([np.nan, 1, np.nan, np.nan, 7, 2, np.nan])
-    np.testing.assert_array_equal(fill_gaps(y, periods), [1, 1, 3, 5, 7, 2, 2])
+    filled, lost_seasons = fill_as_r(y, periods)
+    np.testing.assert_array_equal(filled, [1, 1, 3, 5, 7, 2, 2])
+    assert lost_seasons == bool(periods)
 
 
 @pytest.mark.parametrize("gap", [slice(0, 60), slice(15, 80), slice(35, 100)])

@@ -1,22 +1,54 @@
-"""Fill missing values in keeping with the seasons, by the recipe of R's `forecast::na.interp`."""
+"""Fill missing values in keeping with the seasons, after R's `forecast::na.interp`."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
 
 from mstl_bench.algorithms import boxcox
+from mstl_bench.algorithms.cycles import slip
 from mstl_bench.algorithms.mstl import mstl
 from mstl_bench.algorithms.mstl_rules import default_window, whole_period
 from mstl_bench.algorithms.stl.decompose import configure
-from mstl_bench.errors import InputError
+from mstl_bench.errors import DecompositionWarning, InputError
 
 # The regression sees this many points at a time, so its memory does not grow with the series.
 BLOCK = 2048
+# In cycles, across the seasonal window. Beyond it, a period's whole part cannot stand for it.
+_MOST_SLIP = 0.05
+# The penalty on a harmonic, in points' worth, over its number squared.
+_SHRINKAGE = 0.25
 
 
-def fill_gaps(y: np.ndarray, periods: Sequence[float], power: float | None = None) -> np.ndarray:
-    """A copy of `y` with each NaN replaced.
+def fill_gaps(y: np.ndarray, periods: Sequence[float]) -> np.ndarray:
+    """A copy of `y` with each NaN replaced: by R's recipe, or with fixed seasons where that fails.
+
+    It fails where it would draw straight lines, and where a period's fraction matters.
+    """
+    gaps = np.isnan(y)
+    slips = (slip(p, whole_period(p), min(default_window(0) * p, len(y))) for p in periods)
+    if gaps.all() or not gaps.any() or max(slips, default=0) <= _MOST_SLIP:
+        filled, lost_seasons = fill_as_r(y, periods)
+        if not lost_seasons:
+            return filled
+    if np.nanmin(y) < np.nanmax(y):
+        filled = _fill_with_fixed_seasons(y, gaps, periods)
+        if _stays_near(filled, y[~gaps]):
+            return filled
+        warnings.warn(
+            "The gaps are filled with straight lines, as a seasonal fill left the data's range. "
+            "That flattens the seasons. Use the method harmonic or str, which leave gaps out.",
+            DecompositionWarning,
+            stacklevel=2,
+        )
+    return _interpolate(y, gaps)
+
+
+def fill_as_r(
+    y: np.ndarray, periods: Sequence[float], power: float | None = None
+) -> tuple[np.ndarray, bool]:
+    """A copy of `y` with each NaN replaced, and whether the fill had to do without the seasons.
 
     The seasonally adjusted series is interpolated, and the seasons are added back. The series
     itself is interpolated if two cycles or fewer were observed, or if the seasonal fill strays
@@ -30,16 +62,21 @@ def fill_gaps(y: np.ndarray, periods: Sequence[float], power: float | None = Non
     if gaps.all():
         raise InputError("Every value of the series is missing, so there is nothing to decompose.")
     if not gaps.any():
-        return y.copy()
+        return y.copy(), False
     whole = sorted(whole_period(period) for period in periods)
     known = y[~gaps]
-    if whole and len(known) > 2 * whole[-1] and known.min() < known.max():
+    has_seasons = bool(whole and known.min() < known.max())
+    if has_seasons and len(known) > 2 * whole[-1]:
         filled = _fill_seasonally(y, gaps, whole)
-        extremes = np.array([known.min(), known.max(), filled.min(), filled.max()])
-        low, high, lowest, highest = extremes if power is None else boxcox.invert(extremes, power)
-        if low - (high - low) / 2 <= lowest and highest <= high + (high - low) / 2:
-            return filled
-    return _interpolate(y, gaps)
+        if _stays_near(filled, known, power):
+            return filled, False
+    return _interpolate(y, gaps), has_seasons
+
+
+def _stays_near(filled: np.ndarray, known: np.ndarray, power: float | None = None) -> bool:
+    extremes = np.array([known.min(), known.max(), filled.min(), filled.max()])
+    low, high, lowest, highest = extremes if power is None else boxcox.invert(extremes, power)
+    return bool(low - (high - low) / 2 <= lowest and highest <= high + (high - low) / 2)
 
 
 def _interpolate(y: np.ndarray, gaps: np.ndarray) -> np.ndarray:
@@ -60,12 +97,37 @@ def _fill_seasonally(y: np.ndarray, gaps: np.ndarray, periods: list[int]) -> np.
 
 
 def _fill_by_regression(y: np.ndarray, gaps: np.ndarray, periods: list[int]) -> np.ndarray:
-    """Least squares on a polynomial and on each period's first harmonics."""
-    known = np.flatnonzero(~gaps)
     most = 20 if len(periods) > 1 else 5
     cycles_a_step = {Fraction(k, p) for p in periods for k in range(1, min(p // 2, most) + 1)}
-    frequencies = 2 * np.pi * np.array(sorted(cycles_a_step), dtype=float)
     degree = min(max(len(y) // 10, 1), 6)
+    polynomial, waves = _regress(y, gaps, degree, dict.fromkeys(sorted(cycles_a_step), 0.0), gaps)
+    return np.where(gaps, polynomial + waves, y)
+
+
+def _fill_with_fixed_seasons(
+    y: np.ndarray, gaps: np.ndarray, periods: Sequence[float]
+) -> np.ndarray:
+    """Steadier than R's recipe: high harmonics are shrunk, and the polynomial fills nothing."""
+    penalties = {
+        k / Fraction(period): _SHRINKAGE * k * k
+        for period in sorted(periods, reverse=True)
+        for k in range(1, min(int(period / 2), 20) + 1)
+    }
+    # With more bends than cycles, the polynomial could take a season's place.
+    degree = int(np.clip(np.count_nonzero(~gaps) // max(periods) - 1, 1, 6))
+    seasons = _regress(y, gaps, degree, penalties, np.ones_like(gaps))[1]
+    return np.where(gaps, _interpolate(y - seasons, gaps) + seasons, y)
+
+
+def _regress(
+    y: np.ndarray, gaps: np.ndarray, degree: int, penalties: dict[Fraction, float], at: np.ndarray
+) -> np.ndarray:
+    """Least squares on a polynomial and on waves, and each of those two at the points `at`.
+
+    `penalties` has the ridge penalty on each wave, by its cycles a step.
+    """
+    known = np.flatnonzero(~gaps)
+    frequencies = 2 * np.pi * np.array(list(penalties), dtype=float)
     first_waves = np.exp(1j * np.outer(np.arange(min(BLOCK, len(y))), frequencies))
 
     def blocks(wanted: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -78,14 +140,16 @@ def _fill_by_regression(y: np.ndarray, gaps: np.ndarray, periods: list[int]) -> 
             yield start + steps, np.hstack([polynomials, waves.view(np.float64)])
 
     level = y[known].mean()
-    size = degree + 1 + 2 * len(frequencies)
-    gram, moments = np.zeros((size, size)), np.zeros(size)
+    terms = degree + 1
+    gram = np.diag(np.r_[np.zeros(terms), np.repeat(list(penalties.values()), 2)])
+    moments = np.zeros(len(gram))
     for times, design in blocks(~gaps):
         gram += design.T @ design
         moments += (y[times] - level) @ design
     # Terms that the observed points cannot tell apart share their part of the fit.
     coefficients = np.linalg.lstsq(gram, moments, rcond=1e-13)[0]
-    filled = y.copy()
-    for times, design in blocks(gaps):
-        filled[times] = design @ coefficients + level
-    return filled
+    fitted = np.zeros((2, len(y)))
+    for times, design in blocks(at):
+        fitted[0, times] = design[:, :terms] @ coefficients[:terms] + level
+        fitted[1, times] = design[:, terms:] @ coefficients[terms:]
+    return fitted

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+_FEWEST_POSITIONS = 12
+
 
 def centred_average(y: np.ndarray, width: float) -> tuple[np.ndarray, int]:
     """The mean over `width` steps wherever they fit, and how many points that omits at each end.
@@ -33,13 +35,18 @@ def average_to_the_ends(y: np.ndarray, width: float) -> np.ndarray:
 def seasonal_means(y: np.ndarray, period: float) -> np.ndarray:
     """Each position's mean departure from the centred average, less the mean of those means.
 
-    A fractional cycle has ⌊period⌋ evenly spaced positions, and is interpolated between them.
+    A fractional cycle has ⌊period⌋ evenly spaced positions, and is interpolated between them. A
+    short one gets more, as its points fall all round it and so few would blur it.
     """
     count = int(period)
+    if period % 1:
+        count = max(count, min(_FEWEST_POSITIONS, len(y) // 3))
     phase = np.arange(len(y)) % period * (count / period)
     position = np.rint(phase).astype(np.intp) % count
     average, reach = centred_average(y, period)
     inside = slice(reach, len(y) - reach)
     totals = np.bincount(position[inside], y[inside] - average, count)
-    means = totals / np.maximum(np.bincount(position[inside], minlength=count), 1)
-    return np.interp(phase, np.arange(count), means - means.mean(), period=count)
+    counts = np.bincount(position[inside], minlength=count)
+    taken = np.flatnonzero(counts)
+    means = totals[taken] / counts[taken]
+    return np.interp(phase, taken, means - means.mean(), period=count)

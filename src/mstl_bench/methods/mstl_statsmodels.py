@@ -12,6 +12,7 @@ from mstl_bench.errors import InputError
 from mstl_bench.fitting.option_checks import flag, warn_unused, whole_number
 from mstl_bench.fitting.scale import checked_boxcox, transformed
 from mstl_bench.fitting.traits import Traits
+from mstl_bench.methods.mstl.limits import warn_of_limits
 from mstl_bench.methods.mstl.options import MOST_LOOPS, STL_OPTIONS, split_by_period
 
 TRAITS = Traits(per_period=("windows",), max_length=200_000)
@@ -77,6 +78,7 @@ def fit(
         settings["trend_from"] = "super smoother"
         return Decomposition(observed=y, trend=supersmooth(y - y[0]) + y[0], settings=settings)
 
+    warn_of_limits(len(y), periods, odd_windows, robust)
     stl_kwargs["robust"] = robust
     result = MSTL(
         y, periods=whole, windows=odd_windows, iterate=iterate, stl_kwargs=stl_kwargs

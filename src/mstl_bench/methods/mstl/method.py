@@ -7,17 +7,22 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from mstl_bench.algorithms.boxcox import invert
-from mstl_bench.algorithms.gaps import fill_gaps
+from mstl_bench.algorithms.gaps import fill_as_r
 from mstl_bench.algorithms.mstl import mstl
 from mstl_bench.algorithms.mstl_rules import default_window, whole_period
-from mstl_bench.algorithms.stl.decompose import Stl, Window, configure
+from mstl_bench.algorithms.stl.decompose import Stl, configure
+from mstl_bench.algorithms.window_choice import choose_window
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.fitting.option_checks import flag, warn_unused, whole_number
 from mstl_bench.fitting.scale import choose_power, transformed
 from mstl_bench.fitting.traits import Traits
+from mstl_bench.methods.mstl.limits import warn_of_limits, warn_of_straight_fill
 from mstl_bench.methods.mstl.options import MOST_LOOPS, STL_OPTIONS, split_by_period
 
 TRAITS = Traits(takes_gaps=True, per_period=tuple(STL_OPTIONS))
+
+# Each season's window is chosen on what the other parts leave, which the first choices change.
+_CHOOSING_ROUNDS = 2
 
 PerPeriod: TypeAlias = int | Sequence[int] | None
 
@@ -26,7 +31,7 @@ def fit(
     y: np.ndarray,
     periods: Sequence[float],
     *,
-    windows: Window | Sequence[Window] | None = None,
+    windows: int | str | Sequence[int | str] | None = None,
     iterate: int = 2,
     boxcox: float | str | None = None,
     robust: bool = False,
@@ -45,7 +50,8 @@ def fit(
 
     Args:
         windows: how many cycles a season is smoothed over, or "periodic" for a fixed pattern.
-            The default is 11, 15, 19... from the shortest period up.
+            "auto" chooses by cross-validation. The default is 11, 15, 19... from the shortest
+            period up.
         iterate: passes over all the seasons.
         boxcox: a Box-Cox λ, or "auto". All parts, `observed` too, are then on that scale.
         robust: give outliers less weight, so that they stay in the remainder.
@@ -68,9 +74,12 @@ def fit(
         "outer": outer,
     }
     whole = [whole_period(period) for period in periods]
-    stls = []
-    for rank, chosen in enumerate(split_by_period(stl_options, len(periods))):
+    by_period = split_by_period(stl_options, len(periods), takes_auto=True)
+    stls, undecided = [], {}
+    for rank, chosen in enumerate(by_period):
         window = chosen.pop("windows", default_window(rank))
+        if window == "auto":
+            window, undecided[rank] = default_window(rank), chosen
         stls.append(configure(len(y), whole[rank], window, robust=robust, **chosen))
     if robust and not any(stl.outer for stl in stls):
         warn_unused(["robust"], "outer is 0" if stls else "there is no season")
@@ -80,18 +89,35 @@ def fit(
     if boxcox is not None:
         power = _power(y, boxcox, whole, gap_count > 0)
         y = transformed(y, power)
-    trend, seasons = mstl(_filled(y, whole, power) if gap_count else y, stls, iterate)
+    filled, lost_seasons = _filled(y, whole, power) if gap_count else (y, False)
+    if lost_seasons:
+        warn_of_straight_fill()
+    trend, seasons = mstl(filled, stls, iterate)
+    for _ in range(_CHOOSING_ROUNDS if undecided else 0):
+        remainder = y - trend - sum(seasons)
+        for rank, chosen in undecided.items():
+            window = choose_window(seasons[rank], remainder, whole[rank], robust)
+            stls[rank] = configure(len(y), whole[rank], window, robust=robust, **chosen)
+        trend, seasons = mstl(filled, stls, iterate)
 
-    settings = {"iterate": iterate, "boxcox": power, "robust": robust, **_describe(stls)}
+    settings: dict[str, Any] = {
+        "iterate": iterate,
+        "boxcox": power,
+        "robust": robust,
+        **_describe(stls),
+    }
+    warn_of_limits(len(y), periods, settings["windows"], robust)
+    if undecided:
+        settings["windows_from"] = "cross-validation"
     if gap_count:
         settings["gaps_filled"] = gap_count
     seasonal = dict(zip(periods, seasons, strict=True))
     return Decomposition(observed=y, trend=trend, seasonal=seasonal, settings=settings)
 
 
-def _filled(y: np.ndarray, periods: list[int], power: float | None) -> np.ndarray:
+def _filled(y: np.ndarray, periods: list[int], power: float | None) -> tuple[np.ndarray, bool]:
     """Under a Box-Cox λ other than 0, R fills with the longest period alone, and so do we."""
-    return fill_gaps(y, periods[-1:] if power else periods, power)
+    return fill_as_r(y, periods[-1:] if power else periods, power)
 
 
 def _power(y: np.ndarray, boxcox: Any, periods: list[int], has_gaps: bool) -> float:
@@ -99,7 +125,7 @@ def _power(y: np.ndarray, boxcox: Any, periods: list[int], has_gaps: bool) -> fl
     power = choose_power(y, boxcox, longest)
     if has_gaps and boxcox == "auto" and power != 1:
         # A cycle with a gap misstates its spread, so choose again from the filled series.
-        filled = invert(_filled(transformed(y, power), periods, power), power)
+        filled = invert(_filled(transformed(y, power), periods, power)[0], power)
         power = choose_power(np.where(np.isnan(y), filled, y), boxcox, longest)
     return power
 

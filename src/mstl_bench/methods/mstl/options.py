@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from mstl_bench.errors import InputError
 from mstl_bench.fitting.option_checks import (
     LARGEST,
     for_each_period,
@@ -27,13 +28,17 @@ STL_OPTIONS = {
 }
 
 
-def split_by_period(options: Mapping[str, Any], count: int) -> list[dict[str, Any]]:
+def split_by_period(
+    options: Mapping[str, Any], count: int, takes_auto: bool = False
+) -> list[dict[str, Any]]:
     """For each of `count` periods, the STL options that are not None, checked."""
     by_period: list[dict[str, Any]] = [{} for _ in range(count)]
     for name, given in options.items():
         if given is not None:
             for chosen, value in zip(by_period, for_each_period(name, given, count), strict=True):
-                if value is not None:
+                if name == "windows" and isinstance(value, str) and value != "periodic":
+                    chosen[name] = _auto(value, takes_auto)
+                elif value is not None:
                     chosen[name] = whole_number(name, value, *STL_OPTIONS[name])
     if count == 0:
         given_names = [name for name, given in options.items() if given is not None]
@@ -41,3 +46,14 @@ def split_by_period(options: Mapping[str, Any], count: int) -> list[dict[str, An
     elif any(one.get("windows") == "periodic" and one.get("seasonal_degree") for one in by_period):
         warn_unused(["seasonal_degree"], "a periodic season does not change")
     return by_period
+
+
+def _auto(word: str, takes_auto: bool) -> str:
+    if word != "auto":
+        raise InputError(f"windows must be whole numbers, 'periodic' or 'auto'; not {word!r}.")
+    if not takes_auto:
+        raise InputError(
+            "Only the method mstl takes windows='auto'. It reports its choice in "
+            "settings['windows'], and you can give those numbers here."
+        )
+    return word

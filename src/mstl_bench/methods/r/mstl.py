@@ -11,6 +11,7 @@ from mstl_bench.errors import InputError
 from mstl_bench.fitting.option_checks import flag, whole_number
 from mstl_bench.fitting.scale import choose_power, transformed
 from mstl_bench.fitting.traits import Traits
+from mstl_bench.methods.mstl.limits import warn_of_limits, warn_of_straight_fill
 from mstl_bench.methods.mstl.options import MOST_LOOPS, STL_OPTIONS, split_by_period
 from mstl_bench.methods.r.bridge import fit_in_r
 
@@ -76,4 +77,7 @@ def fit(
     whole = [int(period) for period in periods]
     parts = fit_in_r(SCRIPT, y, periods, {"whole": whole, "lambda": boxcox, "others": arguments})
     settings = {"periods_used": whole, "windows": used_windows, "boxcox": None, **parts.settings}
+    warn_of_limits(len(y), periods, used_windows, robust)
+    if parts.diagnostics.get("straight_fill"):
+        warn_of_straight_fill()
     return Decomposition(parts.observed, parts.trend, parts.seasonal, settings)

@@ -1,0 +1,50 @@
+"""Where MSTL, in any implementation, cannot give what was asked. It keeps R's answer, and warns."""
+
+import warnings
+from collections.abc import Sequence
+
+from mstl_bench.algorithms.cycles import slip
+from mstl_bench.algorithms.mstl_rules import whole_period
+from mstl_bench.errors import DecompositionWarning
+
+# In cycles, across one seasonal window: the most that a period may slip from its whole part, and
+# the least that it must part from the next period.
+_MOST_SLIP = 0.05
+_LEAST_PARTING = 1.3
+
+
+def warn_of_limits(
+    length: int, periods: Sequence[float], windows: Sequence[int | str], robust: bool
+) -> None:
+    for rank, (period, window) in enumerate(zip(periods, windows, strict=True)):
+        steps = length if isinstance(window, str) else min(window * period, length)
+        if period % 1 and slip(period, whole := whole_period(period), steps) > _MOST_SLIP:
+            _warn(
+                f"MSTL fits period {period:g} as {whole}, so its season slips out of step and is "
+                "blurred or lost. Use the method harmonic or str, which take fractions."
+            )
+        for longer in periods[rank + 1 : rank + 2]:
+            # Periods that the whole series cannot part are the shared check's concern.
+            if slip(period, longer, steps) < _LEAST_PARTING and slip(period, longer, length) >= 1:
+                _warn(
+                    f"Periods {period:g} and {longer:g} are so close that a window of {window} "
+                    "mixes their seasons. Use windows='periodic', or the method harmonic."
+                )
+    if robust and periods and length < 3 * whole_period(periods[-1]):
+        _warn(
+            f"robust=True needs three cycles of period {periods[-1]:g}: of two values, either may "
+            "be the outlier, so one can end up in the season. Use the method harmonic with "
+            "robust=True."
+        )
+
+
+def warn_of_straight_fill() -> None:
+    _warn(
+        "The gaps are filled with straight lines, as in R, since two cycles or fewer were observed "
+        "or a seasonal fill left the data's range. That flattens the seasons near long gaps. Use "
+        "the method harmonic or str, which leave gaps out."
+    )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, DecompositionWarning, stacklevel=3)
