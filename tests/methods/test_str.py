@@ -67,8 +67,11 @@ def test_is_the_exact_least_squares_solution(layout, periods):
     y[[0, 1, 17, 40, 41, 42, 89]] = np.nan
     lambdas = np.exp(np.random.default_rng(1).normal(0, 2, (1 + len(periods), 3)))
     lambdas[0, 1:] = 0
-    parts = decompose(y, periods, method="str", layout=layout, lambdas=lambdas)
-    expected = by_definition(y, replace(LAYOUTS[layout](len(y), periods), lambdas=lambdas))
+    model = replace(LAYOUTS[layout](len(y), periods), lambdas=lambdas)
+    # With the knots given, no shape is moved from one season to another afterwards.
+    knots = list(model.season_knots) or None
+    parts = decompose(y, periods, method="str", layout=layout, lambdas=lambdas, season_knots=knots)
+    expected = by_definition(y, model)
     np.testing.assert_allclose(fitted(parts), expected, atol=1e-7)
 
 

@@ -117,6 +117,12 @@ def test_the_paper_layout_is_described_to_str(call_without_str):
 
 
 @pytest.mark.r
+def test_autostrs_few_knots_are_kept_and_warned_of(call_without_str):
+    with pytest.warns(UserWarning, match=r"only \[3, 2\] knots.*season_knots=\[3, 4\]"):
+        assert call_without_str().settings["season_knots"] == [3, 2]
+
+
+@pytest.mark.r
 def test_each_option_reaches_the_right_routine(call_without_str):
     called = call_without_str().settings["called"]
     assert [called[key] for key in ("name", "periods", "gapCV")] == ["AutoSTR", [3, 4], 4]

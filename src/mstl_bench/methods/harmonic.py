@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from mstl_bench.algorithms.harmonic.fitting import fit_harmonic
+from mstl_bench.algorithms.regressors import standardise
 from mstl_bench.decomposition import Decomposition, season_name
 from mstl_bench.errors import DecompositionWarning, FitError, InputError
 from mstl_bench.fitting.option_checks import flag, whole_number
 from mstl_bench.fitting.traits import Traits
 
-TRAITS = Traits(takes_gaps=True, max_length=1_000_000)
+TRAITS = Traits(takes_gaps=True, max_length=1_000_000, takes_effects=True)
 BAND_LEVEL = 0.95
 
 
@@ -26,6 +27,8 @@ def fit(
     level_shifts: bool = True,
     max_harmonics: int = 5000,
     max_ar_order: int = 3,
+    design: np.ndarray | None = None,
+    design_sd: np.ndarray | None = None,
 ) -> Decomposition:
     """Decompose by Bayesian regression, with a 95% band for the trend and for each season.
 
@@ -35,6 +38,7 @@ def fit(
         level_shifts: let the trend jump, if the series shows that it does.
         max_harmonics: the highest harmonic of each season.
         max_ar_order: the highest order of the noise's autoregression; 0 for white noise.
+        design, design_sd: effects, which join the regression. `Traits` describes them.
     """
     options: dict[str, Any] = {
         "robust": flag("robust", robust),
@@ -46,7 +50,7 @@ def fit(
     if np.isnan(y).all():
         raise InputError("The series has no values. Give at least one that is not missing.")
     try:
-        found = fit_harmonic(y, periods, **options)
+        found = fit_harmonic(y, periods, regressors=standardise(design, design_sd, y), **options)
     except np.linalg.LinAlgError as error:
         raise FitError(f"harmonic lost its precision on this series: {error}") from error
     if not found.solved:
@@ -79,4 +83,5 @@ def fit(
             "outliers": found.outliers,
             "rounds": found.rounds,
         },
+        diagnostics={} if design is None else {"coefficients": found.coefficients},
     )

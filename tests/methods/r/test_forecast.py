@@ -31,7 +31,8 @@ def in_r(folder, code, y=Y):
 def test_twins_have_the_same_options_and_defaults(name):
     def defaults(module):
         options = inspect.signature(registry.load(module).fit).parameters
-        return {key: option.default for key, option in options.items() if key != "stock"}
+        ours_alone = ("stock", "design", "design_sd")
+        return {key: option.default for key, option in options.items() if key not in ours_alone}
 
     assert defaults(f"{name}_r") == defaults(name)
 

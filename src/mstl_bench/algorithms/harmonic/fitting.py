@@ -1,7 +1,7 @@
 """Take turns at solving the regression, and at learning its prior and its noise."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -16,6 +16,7 @@ from mstl_bench.algorithms.harmonic.noise import (
 from mstl_bench.algorithms.harmonic.posterior import Posterior, Solution, column_information
 from mstl_bench.algorithms.harmonic.priors import Prior, initial_prior, learn_prior
 from mstl_bench.algorithms.harmonic.shifts import NO_SHIFTS, Shifts, ShiftSearch
+from mstl_bench.algorithms.regressors import Regressors
 
 _MAX_ROUNDS = 12
 # Corners and shifts are sought in this many rounds. Later ones only follow up those found.
@@ -46,6 +47,7 @@ class Fit:
     outliers: int
     rounds: int
     solved: bool
+    coefficients: np.ndarray
 
 
 def fit_harmonic(
@@ -57,14 +59,18 @@ def fit_harmonic(
     level_shifts: bool,
     max_harmonics: int,
     max_ar_order: int,
+    regressors: Regressors | None = None,
 ) -> Fit:
     """Decompose `y`, which has NaN for its gaps. `periods` rise."""
     seen = ~np.isnan(y)
     basis = Basis(len(y), periods, max_harmonics, drift)
-    y, line, scale = _standardise(y, seen, robust)
+    # What looks wild may be an effect.
+    y, line, scale = _standardise(y, seen, pull_in=robust and not regressors)
+    if regressors:
+        regressors = replace(regressors, prior_sd=regressors.prior_sd / (scale or 1.0))
 
     prior, shifts = initial_prior(basis), NO_SHIFTS
-    noise = Noise(Autoregression((), _FIRST_NOISE_VARIANCE), seen.astype(float))
+    noise = Noise(Autoregression((), _FIRST_NOISE_VARIANCE), seen.astype(float), regressors)
     if level_shifts:
         shifts = _first_shifts(y, Posterior(basis, prior.variances, noise))
     if robust:
@@ -88,7 +94,8 @@ def fit_harmonic(
 
         # The noise and the prior are learnt under the same trust that gave this solution.
         trust = distrust_outliers(noise, solution.residuals, seen) if robust else noise.trust
-        before, noise = noise, Noise(_learn_process(posterior, solution, max_ar_order), trust)
+        process = _learn_process(posterior, solution, max_ar_order)
+        before, noise = noise, Noise(process, trust, regressors)
         noise_change = column_information(basis, before) / column_information(basis, noise)
         learnt = learn_prior(posterior, solution, noise_change, searching | (prior.corners > 0))
         prior = learnt if searching else learnt.halfway_from(prior)
@@ -97,6 +104,10 @@ def fit_harmonic(
     means, variances = _components(posterior, solution, prior, shifts)
     means *= scale
     means[TREND] += line
+    of_regressors = scale * noise.coefficients(solution.residuals)
+    if regressors:
+        of_regressors, offset = regressors.as_given(of_regressors)
+        means[TREND] += offset
     order = np.argsort(shifts.times)
     return Fit(
         means=means,
@@ -110,17 +121,18 @@ def fit_harmonic(
         outliers=int(np.count_nonzero(noise.trust[seen] < 0.5)),
         rounds=rounds,
         solved=solution.converged,
+        coefficients=of_regressors,
     )
 
 
 def _standardise(
-    y: np.ndarray, seen: np.ndarray, robust: bool
+    y: np.ndarray, seen: np.ndarray, pull_in: bool
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """(z, line, scale) such that y = line + scale * z, and z is 0 at the gaps."""
     time = np.flatnonzero(seen)
     low, middle, high = np.quantile(y[seen], [0.05, 0.5, 0.95], method="nearest")
     values = y[seen] - middle
-    if robust and high > low:
+    if pull_in and high > low:
         values = values.clip(-_WILD * (high - low), _WILD * (high - low))
     # Squares of the raw values could overflow or vanish.
     size = float(np.abs(values).max()) or 1.0
@@ -141,6 +153,9 @@ def _first_shifts(y: np.ndarray, posterior: Posterior) -> Shifts:
 
     The noise is not known yet, so spikes are first removed by a running median, which keeps steps.
     """
+    if posterior.noise.regressors:
+        residuals = posterior.solve(y, *_WHILE_LEARNING).residuals
+        y = y - residuals + posterior.noise.without_effects(residuals)
     time = np.flatnonzero(posterior.noise.trust)
     smoothed = np.zeros(len(y))
     smoothed[time] = median_filter(y[time], 5, mode="mirror")
@@ -154,7 +169,7 @@ def _weed_outliers(y: np.ndarray, basis: Basis, prior: Prior, noise: Noise) -> N
     for _ in range(_WEEDING_PASSES):
         solution = Posterior(basis, prior.variances, noise).solve(y, *_WHILE_LEARNING, coefficients)
         trust = distrust_outliers(noise, solution.residuals, seen)
-        coefficients, noise = solution.coefficients, Noise(noise.process, trust)
+        coefficients, noise = solution.coefficients, Noise(noise.process, trust, noise.regressors)
     return noise
 
 
@@ -163,7 +178,7 @@ def _learn_process(posterior: Posterior, solution: Solution, max_ar_order: int) 
     of_waves, of_polynomial = np.split(posterior.leverage, [len(basis.wave)])
     of_sidebands = np.bincount(basis.wave, of_waves) / 2
     return fit_autoregression(
-        solution.residuals,
+        posterior.noise.without_effects(solution.residuals),
         posterior.noise.trust > 0.5,
         np.r_[basis.sidebands.ravel(), 0],
         np.r_[of_sidebands, of_sidebands, of_polynomial.sum()],

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg, sparse
 
+from mstl_bench.algorithms.regressors import Regressors, solve_with_prior
+
 # Of a series scaled to unit variance. Below this the regression loses its digits.
 LEAST_VARIANCE = 1e-11
 _MAX_REFLECTION = 0.995
@@ -13,6 +15,8 @@ _STRETCHES_PER_LAG = 15
 _SPECTRUM_BINS = 128
 _REFITS = 6
 _LEAST_FREEDOM = 4
+# In standard deviations, the outlier's own share included.
+_LONE_OUTLIER = 4
 # In robust standard deviations.
 _OUTLIER_THRESHOLD = 2.5
 
@@ -61,9 +65,15 @@ class Noise:
     """An autoregression, plus independent errors at the points that are not fully trusted.
 
     `trust` is 1 for an ordinary point, 0 for a gap, and in between for an outlier.
+
+    Regressors' effects count as noise too, of the covariance that their prior gives them. That
+    integrates their coefficients out, so the rest of the model allows for them exactly.
     """
 
-    def __init__(self, process: Autoregression, trust: np.ndarray) -> None:
+    def __init__(
+        self, process: Autoregression, trust: np.ndarray, regressors: Regressors | None = None
+    ) -> None:
+        self.regressors = regressors
         self.process = process
         self.trust = trust
         length, order = len(trust), len(process.reflections)
@@ -83,10 +93,23 @@ class Noise:
                 among[apart, close] = bands[lag[close], doubted[close]]
             self._factor = linalg.cholesky_banded(among, lower=True)
             self._doubted_rows = self._precision[doubted]
+        if regressors:
+            weighed = self._precision @ self._cleaned(regressors.columns)
+            information = regressors.columns.T @ weighed
+            self._estimator = solve_with_prior(information, weighed.T, regressors.prior_sd)
+
+    def coefficients(self, values: np.ndarray) -> np.ndarray:
+        """The regressors' expected coefficients, where `values` are their effects plus noise."""
+        return self._estimator @ values if self.regressors else np.empty(0)
+
+    def without_effects(self, values: np.ndarray) -> np.ndarray:
+        if not self.regressors:
+            return values
+        return values - self.regressors.columns @ self.coefficients(values)
 
     def weigh(self, values: np.ndarray) -> np.ndarray:
         """The inverse covariance matrix times a series, or times each column of an array."""
-        return self._precision @ self._cleaned(values)
+        return self._precision @ self._cleaned(self.without_effects(values))
 
     def information(self, frequencies: np.ndarray) -> np.ndarray:
         """Roughly x · weigh(x), for a sinusoid x with a mean square of one."""
@@ -94,6 +117,7 @@ class Noise:
 
     def surprises(self, residuals: np.ndarray) -> np.ndarray:
         """How far each residual is from what its neighbours predict, in standard deviations."""
+        residuals = self.without_effects(residuals)
         cleaned = self._cleaned(residuals)
         errors = residuals - cleaned + self._precision @ cleaned / self._diagonal
         return errors * np.sqrt(self._diagonal)
@@ -136,6 +160,12 @@ def fit_autoregression(
             break
     stretches = sliding_window_view(residuals, order + 1)[whole]
     products = stretches.T @ stretches * (count / len(stretches))
+    # The stretches see a point at an end, or beside a gap, from one side only. An outlier there
+    # would pass for one jump of a random walk, which the trend would then follow.
+    squared = usable * residuals**2
+    excess = np.maximum(squared - _LONE_OUTLIER**2 * squared.sum() / count, 0)
+    counted = sliding_window_view(excess, order + 1)[whole].sum(axis=0)
+    products += np.diag(excess.sum() - counted) * (count / len(stretches))
     products = (products + products[::-1, ::-1]) / 2
 
     # Bins are narrowest near zero, where the spectrum can be steepest.

@@ -72,7 +72,8 @@ def learn_prior(
     columns = np.bincount(basis.wave)
     wave_error = np.bincount(basis.wave, error[: len(basis.wave)]) / columns
     evidence = Evidence(basis.to_waves(estimate), wave_error, columns)
-    kurtosis = _excess_kurtosis(solution.residuals[posterior.noise.trust > 0.5])
+    noise = posterior.noise
+    kurtosis = _excess_kurtosis(noise.without_effects(solution.residuals)[noise.trust > 0.5])
 
     mean, variances = np.zeros(len(columns), dtype=complex), np.zeros(len(columns))
     mean_error, corners = np.zeros(basis.components), np.zeros(basis.components, dtype=int)

@@ -51,7 +51,10 @@ class ShiftSearch:
         self._posterior = posterior
         self._known = known
         self._steps: dict[int, tuple[Solution, np.ndarray]] = {}
-        self._spread = np.sqrt(np.average(residuals**2, weights=posterior.noise.trust))
+        noise = posterior.noise
+        self._spread = np.sqrt(
+            np.average(noise.without_effects(residuals) ** 2, weights=noise.trust)
+        )
         self._residuals = residuals + self._unabsorbed(known)
         self._scores = self._step_scores(self._residuals)
 
@@ -92,9 +95,10 @@ class ShiftSearch:
         certain = shifts.sizes**2 / (self._threshold * np.abs(shifts.covariance.diagonal()))
         # Under correlated noise the size rests on the jump itself, which may soon fade. Plain
         # least squares, with outliers pulled in, looks at the whole stretch on each side.
-        left = self._residuals - self._unabsorbed(shifts)
-        steps = np.array([step.residuals for step in shifts.absorbed])
-        trusted = steps * self._posterior.noise.trust
+        noise = self._posterior.noise
+        left = noise.without_effects(self._residuals - self._unabsorbed(shifts))
+        steps = np.array([noise.without_effects(step.residuals) for step in shifts.absorbed])
+        trusted = steps * noise.trust
         limits = 2 * np.abs(shifts.sizes)[:, None]
         pull = (trusted * left.clip(-limits, limits)).sum(axis=1)
         plain = shifts.sizes + pull / ((trusted * steps).sum(axis=1) + 1e-12)

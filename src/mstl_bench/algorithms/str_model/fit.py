@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mstl_bench.algorithms.regressors import Regressors, solve_with_prior
 from mstl_bench.algorithms.simplex import Minimum, minimise
 from mstl_bench.algorithms.str_model.layout import FOLDS, Layout
 from mstl_bench.algorithms.str_model.regression import Regression
@@ -17,35 +18,72 @@ MAX_ENTRIES = 8_000_000
 MAX_WORK = 4e12
 # Refinement lets the final solution bear λs this far past the search's range.
 _HEADROOM = 30
+_NOISE_ROUNDS = 5
 
 
 @dataclass(frozen=True)
 class Fit:
-    """`search` is None where no λ was searched for. Its score is in the units of y, squared."""
+    """`search` is None where no λ was searched for. Its score is in the units of y, squared.
+
+    `coefficients` are those of the regressors, if there were any.
+    """
 
     trend: np.ndarray
     seasons: list[np.ndarray]
     lambdas: np.ndarray
     search: Minimum | None
+    coefficients: np.ndarray
 
 
-def fit_str(y: np.ndarray, layout: Layout) -> Fit:
+def fit_str(y: np.ndarray, layout: Layout, regressors: Regressors | None = None) -> Fit:
     """Decompose `y`, which may have NaN at its gaps."""
     lowest, highest = np.nanmin(y), np.nanmax(y)
+    coefficients = np.zeros(len(regressors.sizes) if regressors else 0)
     if lowest == highest:
         flat = [np.zeros(len(y)) for _ in layout.periods]
-        return Fit(np.full(len(y), lowest), flat, layout.lambdas, None)
+        return Fit(np.full(len(y), lowest), flat, layout.lambdas, None, coefficients)
     if layout.unknowns > MAX_UNKNOWNS:
         raise _too_large(layout, "unknowns", layout.unknowns / MAX_UNKNOWNS)
 
     centre, scale = np.nanmedian(y), highest - lowest
-    regression = Regression((y - centre) / scale, layout)
+    scaled = (y - centre) / scale
+    regression = Regression(scaled, layout)
     _check_feasible(regression, layout)
-    lambdas, search = _search(regression, layout)
+    if regressors is None:
+        lambdas, search = _search(regression, layout)
+    else:
+        # The λs are sought without a first estimate of the effects, which is then made exact.
+        whole, columns, prior_sd = regression, regressors.columns, regressors.prior_sd / scale
+        coefficients = _coefficients(whole, layout.lambdas, scaled, columns, prior_sd)
+        lambdas, search = _search(Regression(scaled - columns @ coefficients, layout), layout)
+        coefficients = _coefficients(whole, lambdas, scaled, columns, prior_sd)
+        regression = Regression(scaled - columns @ coefficients, layout)
+        coefficients, offset = regressors.as_given(scale * coefficients)
+        centre += offset
     trend, *seasons = (part * scale for part in regression.components(lambdas))
     if search is not None:
         search = replace(search, score=search.score * float(scale) * float(scale))
-    return Fit(trend + centre, seasons, lambdas, search)
+    return Fit(trend + centre, seasons, lambdas, search, coefficients)
+
+
+def _coefficients(
+    regression: Regression,
+    lambdas: np.ndarray,
+    y: np.ndarray,
+    columns: np.ndarray,
+    prior_sd: np.ndarray,
+) -> np.ndarray:
+    """Those of the joint regression, with the trend and the seasons eliminated from it."""
+    seen = ~np.isnan(y)
+    table = np.column_stack([columns[seen], y[seen]])
+    products = table.T @ regression.unexplained(lambdas, table)
+    information, pull, squares = products[:-1, :-1], products[:-1, -1], products[-1, -1]
+    # The prior's weight depends on the noise. The penalised squares estimate that, per point.
+    variance = squares / len(table)
+    for _ in range(_NOISE_ROUNDS):
+        coefficients = solve_with_prior(information, pull, prior_sd / np.sqrt(max(variance, 1e-18)))
+        variance = (squares - pull @ coefficients) / len(table)
+    return coefficients
 
 
 def _search(regression: Regression, layout: Layout) -> tuple[np.ndarray, Minimum | None]:

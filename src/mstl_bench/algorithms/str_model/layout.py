@@ -11,6 +11,8 @@ FOLDS = 5
 TT, SS, ST = range(3)
 # Stiff enough to freeze a season in time.
 _FROZEN = 1e4
+# Unless it has fewer steps, no season gets fewer knots round its cycle.
+_FEWEST_SEASON_KNOTS = 24
 
 
 @dataclass(frozen=True)
@@ -76,13 +78,12 @@ def auto_layout(length: int, periods: Sequence[float]) -> Layout:
         return _trend_layout(length)
     longest = periods[-1]
     lambdas = np.array([(1.0, 0.0, 0.0)] + [(1.0, 1.0, 1.0)] * len(periods))
-    with_shorter = zip(periods, (1, *periods), strict=False)
     return Layout(
         length=length,
         periods=tuple(periods),
         trend_knots=max(16, math.ceil(2 * length / longest + 1)),
         time_knots=(math.ceil(length / longest + 1),) * len(periods),
-        season_knots=tuple(max(2, int(p / math.sqrt(shorter))) for p, shorter in with_shorter),
+        season_knots=_season_knots(periods),
         time_unit=int(longest),
         first_season=1,
         lambdas=lambdas,
@@ -90,6 +91,25 @@ def auto_layout(length: int, periods: Sequence[float]) -> Layout:
         gap=max(1, min(int(longest), length // FOLDS - 1)),
         tolerance=1e-3,
     )
+
+
+def autostr_season_knots(periods: Sequence[float]) -> tuple[int, ...]:
+    """AutoSTR thins out a season's knots, and leaves fine detail to the next shorter season."""
+    with_shorter = zip(periods, (1, *periods), strict=False)
+    return tuple(max(2, int(period / math.sqrt(shorter))) for period, shorter in with_shorter)
+
+
+def _season_knots(periods: Sequence[float]) -> tuple[int, ...]:
+    """AutoSTR's, but for a period that is short, or so close to a shorter one as to be as sharp."""
+    knots: list[int] = []
+    for rank, (period, thinned) in enumerate(
+        zip(periods, autostr_season_knots(periods), strict=True)
+    ):
+        fewest = _FEWEST_SEASON_KNOTS
+        if rank and period < 2 * periods[rank - 1]:
+            fewest = max(fewest, math.ceil(knots[-1] * period / int(periods[rank - 1])))
+        knots.append(max(thinned, min(int(period), fewest)))
+    return tuple(knots)
 
 
 def _trend_layout(length: int) -> Layout:

@@ -65,6 +65,12 @@ class Regression:
             total += errors @ errors
         return total / len(self._y)
 
+    def unexplained(self, lambdas: np.ndarray, table: np.ndarray) -> np.ndarray:
+        """What a fit would leave of each column of a table, whose rows are the observed points."""
+        self._factorise(self._normal, self._packed_penalty(self._decisive(lambdas)))
+        solutions = [self._cholesky.solve(right) for right in table.T @ self._values]
+        return table - self._values @ np.transpose(solutions)
+
     def components(self, lambdas: np.ndarray) -> list[np.ndarray]:
         """The trend and each season, at every point.
 

@@ -37,6 +37,25 @@ parts_of <- function(model, periods) {
       aic = model$AIC,
       harmonics = I(harmonics),
       arma_order = c(length(model$ar.coefficients), length(model$ma.coefficients))
-    )
+    ),
+    diagnostics = last_state(model, harmonics)
+  )
+}
+
+# What a forecast needs. The gain is each state's share of an innovation.
+last_state <- function(model, harmonics) {
+  counts <- harmonics[harmonics > 0]
+  of_seasons <- lapply(seq_along(counts), function(i) {
+    rep(c(model$gamma.one.values[i], model$gamma.two.values[i]), each = counts[i])
+  })
+  ar <- as.double(model$ar.coefficients)
+  ma <- as.double(model$ma.coefficients)
+  list(
+    state = model$x[, ncol(model$x)],
+    gain = c(model$alpha, model$beta, unlist(of_seasons), seq_along(ar) == 1, seq_along(ma) == 1),
+    damping = c(model$damping.parameter, 1)[1],
+    ar = ar,
+    ma = ma,
+    innovation_sd = sqrt(model$variance)
   )
 }

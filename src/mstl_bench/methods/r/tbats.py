@@ -9,9 +9,10 @@ import numpy as np
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.fitting.traits import Traits
 from mstl_bench.methods.r.bridge import fit_in_r
-from mstl_bench.methods.tbats.options import checked_options
+from mstl_bench.methods.tbats.forecasting import forecast
+from mstl_bench.methods.tbats.options import checked_options, warn_of_dropped
 
-TRAITS = Traits(max_length=50_000, boxcox_is_flag=True)
+TRAITS = Traits(max_length=50_000, boxcox_is_flag=True, forecast=forecast)
 SCRIPT = Path(__file__).with_suffix(".R")
 
 
@@ -29,4 +30,6 @@ def fit(
     parts = fit_in_r(SCRIPT, y, periods, options)
     harmonics = zip(periods, parts.settings["harmonics"], strict=True)
     dropped = [period for period, count in harmonics if count == 0]
+    if y.min() < y.max():
+        warn_of_dropped(dropped)
     return replace(parts, settings={**parts.settings, "dropped_periods": dropped})

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mstl_bench.algorithms.regressors import standardise
 from mstl_bench.algorithms.str_model.fit import fit_str
+from mstl_bench.algorithms.str_model.layout import autostr_season_knots
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.fitting.traits import Traits
+from mstl_bench.methods.str.nesting import settle_shared_shapes
 from mstl_bench.methods.str.options import PER_PERIOD, choose_layout, layout_settings
 
-TRAITS = Traits(takes_gaps=True, per_period=PER_PERIOD, max_length=100_000)
+TRAITS = Traits(takes_gaps=True, per_period=PER_PERIOD, max_length=100_000, takes_effects=True)
 
 
 def fit(
@@ -24,6 +27,8 @@ def fit(
     season_knots: int | Sequence[int] | None = None,
     gap: int | None = None,
     tolerance: float | None = None,
+    design: np.ndarray | None = None,
+    design_sd: np.ndarray | None = None,
 ) -> Decomposition:
     """Fit a trend and seasonal surfaces by penalised least squares.
 
@@ -36,18 +41,26 @@ def fit(
         time_knots, season_knots: the number of a season's knots in time, and round its cycle.
         gap: how many points in a row cross-validation holds out.
         tolerance: the relative difference between scores at which the search stops.
+        design, design_sd: effects, which join the regression. `Traits` describes them.
     """
     chosen = choose_layout(
         len(y), periods, layout, lambdas, trend_knots, time_knots, season_knots, gap, tolerance
     )
-    found = fit_str(y, chosen)
+    found = fit_str(y, chosen, standardise(design, design_sd, y))
     settings = {**layout_settings(layout, chosen), "lambdas": found.lambdas.tolist()}
     if search := found.search:
         settings["cv_mse"] = search.score if math.isfinite(search.score) else None
         settings |= {"evaluations": search.evaluations, "converged": search.converged}
+    seasonal = dict(zip(periods, found.seasons, strict=True))
+    if layout == "auto":
+        # With more knots than stR gives it, a season can take on a shorter one's shape exactly.
+        counts = zip(periods, chosen.season_knots, autostr_season_knots(periods), strict=True)
+        refined = [period for period, ours, of_str in counts if ours > of_str]
+        seasonal = settle_shared_shapes(seasonal, refined if season_knots is None else ())
     return Decomposition(
         observed=y,
         trend=found.trend,
-        seasonal=dict(zip(periods, found.seasons, strict=True)),
+        seasonal=seasonal,
         settings=settings,
+        diagnostics={} if design is None else {"coefficients": found.coefficients},
     )

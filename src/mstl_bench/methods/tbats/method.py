@@ -9,12 +9,13 @@ import numpy as np
 
 from mstl_bench.algorithms.tbats.states import replay
 from mstl_bench.decomposition import Decomposition
-from mstl_bench.errors import DecompositionWarning, FitError, InputError
+from mstl_bench.errors import FitError, InputError
 from mstl_bench.fitting.option_checks import flag
 from mstl_bench.fitting.traits import Traits
-from mstl_bench.methods.tbats.options import checked_options
+from mstl_bench.methods.tbats.forecasting import forecast
+from mstl_bench.methods.tbats.options import checked_options, warn_of_dropped
 
-TRAITS = Traits(max_length=100_000, boxcox_is_flag=True)
+TRAITS = Traits(max_length=100_000, boxcox_is_flag=True, forecast=forecast)
 
 
 def fit(
@@ -43,7 +44,15 @@ def fit(
         settings |= {"boxcox": None, "trend": False, "damped": False, "aic": None}
         settings |= {"harmonics": [0] * len(periods), "arma_order": [0, 0]}
         settings |= {"dropped_periods": list(periods)}
-        return Decomposition(y, y.copy(), {p: np.zeros(len(y)) for p in periods}, settings)
+        flat = {period: np.zeros(len(y)) for period in periods}
+        level_alone = {
+            "state": y[:1].copy(),
+            "gain": [0.0],
+            "ar": [],
+            "ma": [],
+            "innovation_sd": 0.0,
+        }
+        return Decomposition(y, y.copy(), flat, settings, diagnostics=level_alone)
 
     origin, unit = (0.0, 1.0) if stock and not _looks_flat(y) else _working_units(y, boxcox)
     model = search(
@@ -56,7 +65,7 @@ def fit(
         use_arma_errors=options["arma"],
     )
     parts = decompose_model(model, periods, origin, unit)
-    _warn_of_cancelling_seasons(parts)
+    warn_of_dropped(parts.settings["dropped_periods"])
     observed = y if parts.settings["boxcox"] is None else parts.observed
     return replace(parts, observed=observed, settings={**settings, **parts.settings})
 
@@ -129,19 +138,18 @@ def decompose_model(
         "arma_order": [int(components.p), int(components.q)],
         "dropped_periods": [period for period in periods if period not in fitted_harmonics],
     }
-    return Decomposition(origin + unit * y, origin + unit * states[1:, 0], seasonal, settings)
-
-
-def _warn_of_cancelling_seasons(parts: Decomposition) -> None:
-    """The likelihood sees only the parts' sum, and a level can mimic a slow season."""
-    for period, season in parts.seasonal.items():
-        if np.ptp(season) > 2 * np.ptp(parts.observed):
-            warnings.warn(
-                f"The season of period {period:g} is far larger than the series, and other parts "
-                "cancel it: TBATS cannot tell them apart here. Use the method mstl.",
-                DecompositionWarning,
-                stacklevel=2,
-            )
+    last_state = unit * states[-1]
+    last_state[0] += origin
+    diagnostics = {
+        "state": last_state,
+        "gain": model.matrix.make_g_vector(),
+        "damping": float(model.params.phi or 1.0),
+        "ar": model.params.ar_coefs,
+        "ma": model.params.ma_coefs,
+        "innovation_sd": float(unit * np.sqrt(np.mean(model.resid_boxcox**2))),
+    }
+    trend = origin + unit * states[1:, 0]
+    return Decomposition(origin + unit * y, trend, seasonal, settings, diagnostics=diagnostics)
 
 
 def _usable_boxcox(y: np.ndarray, boxcox: bool | None) -> bool | None:

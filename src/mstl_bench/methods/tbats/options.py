@@ -1,10 +1,12 @@
-"""The options that describe a TBATS model, whichever program fits it."""
+"""The options of a TBATS model and its warning, whichever program fits it."""
 
+import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from mstl_bench.errors import InputError
+from mstl_bench.errors import DecompositionWarning, InputError
 from mstl_bench.fitting.option_checks import flag
 
 
@@ -22,3 +24,13 @@ def checked_options(
             "Use boxcox=False."
         )
     return {**options, "arma": flag("arma", arma)}
+
+
+def warn_of_dropped(periods: Sequence[float]) -> None:
+    for period in periods:
+        warnings.warn(
+            f"Period {period:g} is dropped: TBATS prefers a model without it, so its season is "
+            "zero. An outlier or ARMA errors can hide a true season; compare with the method mstl.",
+            DecompositionWarning,
+            stacklevel=2,
+        )

@@ -1,0 +1,44 @@
+"""Carry a TBATS model's last state forward."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import block_diag
+
+
+def system(
+    gain: np.ndarray,
+    damping: float | None,
+    cycles_a_step: Sequence[Sequence[float]],
+    ar: np.ndarray,
+    ma: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """F and w of De Livera, Hyndman and Snyder (2011), section 3.
+
+    The states are the level, the slope unless `damping` is None, each season's cosines and then
+    its sines, the past ARMA errors, and the past innovations.
+    """
+    blocks = [np.eye(1) if damping is None else np.array([[1, damping], [0, damping]])]
+    weights = [blocks[0][0]]
+    for frequencies in cycles_a_step:
+        angles = 2 * np.pi * np.asarray(frequencies)
+        cosines, sines = np.diag(np.cos(angles)), np.diag(np.sin(angles))
+        blocks.append(np.block([[cosines, sines], [-sines, cosines]]))
+        weights.append(np.repeat([1.0, 0.0], len(angles)))
+    transition = block_diag(*blocks, np.eye(len(ar), k=-1), np.eye(len(ma), k=-1))
+    # The predicted part of the ARMA error moves every state as an innovation would, but their own.
+    first_error, first_innovation = len(gain) - len(ar) - len(ma), len(gain) - len(ma)
+    arma = np.concatenate([ar, ma])
+    transition[:first_innovation, first_error:] += np.outer(gain[:first_innovation], arma)
+    return transition, np.concatenate([*weights, arma])
+
+
+def carry_forward(
+    transition: np.ndarray, weights: np.ndarray, gain: np.ndarray, state: np.ndarray, steps: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The forecasts, and their errors' standard deviations over that of an innovation."""
+    ahead, both = np.empty((steps, 2)), np.column_stack([state, gain])
+    for step in range(steps):
+        ahead[step], both = weights @ both, transition @ both
+    means, responses = ahead.T
+    return means, np.sqrt(np.cumsum(np.r_[1.0, responses[:-1] ** 2]))
