@@ -11,7 +11,7 @@ import pytest
 from mstl_bench import DecompositionWarning, decompose
 from mstl_bench.fitting.registry import BUILT_IN
 
-MARKS = {"mstl_r": pytest.mark.r, "tbats_r": pytest.mark.r, "str_r": pytest.mark.stR}
+MARKS = {"mstl_r": pytest.mark.r, "tbats_r": pytest.mark.r}
 # The search for ARMA errors takes most of TBATS's time.
 OPTIONS = {name: {"arma": False, "damped": False} for name in ("tbats", "tbats_r")}
 SEEDS = {"mstl": 10, "classical": 10}
@@ -22,6 +22,8 @@ every_method = pytest.mark.parametrize(
     [
         pytest.param(name, seed, marks=MARKS.get(name, ()))
         for name in BUILT_IN
+        # stR takes many seconds a fit. Other tests hold it to its twin.
+        if name != "str_r"
         for seed in range(SEEDS.get(name, 1))
     ],
 )
