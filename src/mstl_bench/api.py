@@ -6,6 +6,7 @@ from typing import Any
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.errors import DecompositionWarning
 from mstl_bench.fitting import registry
+from mstl_bench.fitting.keywords import regressor_columns
 from mstl_bench.fitting.steps import fit_regular
 from mstl_bench.series.values import as_floats, is_labelled
 
@@ -29,7 +30,8 @@ def decompose(
         holidays: a country or subdivision such as "US" or "AU-VIC", or your own dates: a list,
             a dict of them by name, or a frame with the columns `holiday` and `ds`.
         holiday_window: how many days around a holiday it may affect, or (before, after).
-        regressors: a frame, aligned by time. Each column becomes an effect.
+        regressors: a frame, aligned by time, or the names of columns of `y`. Each column
+            becomes an effect.
         response: "smooth" (the default) or "straight", for all regressors or in a dict by name.
         month_length, trading_days: whether to adjust monthly or quarterly totals for these.
         boxcox: a Box-Cox λ (0 is the log), or "auto". The parts are then on that scale.
@@ -45,7 +47,11 @@ def decompose(
 
     from mstl_bench.series.frames import only_series
 
-    values, labels = only_series(y)
+    if "regressors" in options and (names := regressor_columns(chosen, options, y)):
+        values, labels = only_series(y.drop(columns=names))
+        options["regressors"] = y[names].set_axis(labels.index)
+    else:
+        values, labels = only_series(y)
     for notice in labels.grid.notices:
         warnings.warn(notice, DecompositionWarning, stacklevel=2)
     return labels.attach(fit_regular(chosen, values, labels, periods, options))

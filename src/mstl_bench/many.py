@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -14,10 +16,11 @@ import pandas as pd
 from mstl_bench.decomposition import SEASON_SUM, Decomposition, season_name
 from mstl_bench.errors import DecompositionWarning, InputError
 from mstl_bench.fitting import dispatch, registry
-from mstl_bench.fitting.keywords import SHARED_KEYWORDS
+from mstl_bench.fitting.keywords import SHARED_KEYWORDS, regressor_columns
 from mstl_bench.fitting.periods import as_list
 from mstl_bench.processes.pool import Outcome, Request, fit_all
-from mstl_bench.series.frames import Collection, split
+from mstl_bench.series.frames import Collection, Loader, split
+from mstl_bench.series.labelled import Labels
 from mstl_bench.wording import listed, quote
 
 _MOST_WARNINGS = 8
@@ -119,16 +122,60 @@ def decompose_many(
         value: a long frame's column of values, or the columns to take from a wide one.
         jobs: how many series to fit at once. By default, one for each core.
         progress: whether to show a bar. By default, on a terminal or in a notebook.
+        **options: as for `decompose`. `regressors` is one frame for all the series, the names of
+            columns of `data`, or a dict with a frame for each series.
 
     Raises:
         InputError, FitError: only if the call itself is wrong, or every series fails.
     """
+    chosen = registry.load(method)
+    if names := regressor_columns(chosen, options, data):
+        columns = {name: split(data, id, time, name).loaders for name in names}
+        series = split(data.drop(columns=names), id, time, value)
+        series = with_regressors(series, partial(_own_columns, columns))
+        del options["regressors"]
+    else:
+        series = split(data, id, time, value)
+        if _is_by_series(options.get("regressors")) and "regressors" not in chosen.named_options():
+            series = with_regressors(series, partial(_own_frame, options.pop("regressors")))
     request = Request(method, None if periods is None else as_list(periods), options)
-    results = fit_collection(split(data, id, time, value), request, jobs, progress)
+    results = fit_collection(series, request, jobs, progress)
     failures = {key: [reason] for key, reason in results.failures.items()}
     for line in (*summarise(results.notices), *summarise(failures, "failed")):
         warnings.warn(line, DecompositionWarning, stacklevel=2)
     return results
+
+
+def with_regressors(series: Collection, find: Callable[[Hashable], Any]) -> Collection:
+    """Each series with regressors of its own, which `find` gives for its key."""
+
+    def load(key: Hashable) -> tuple[np.ndarray, Labels]:
+        values, labels = series.loaders[key]()
+        return values, replace(labels, options={"regressors": find(key)})
+
+    return replace(series, loaders={key: partial(load, key) for key in series.loaders})
+
+
+def _is_by_series(regressors: Any) -> bool:
+    frames = regressors.values() if isinstance(regressors, Mapping) else ()
+    return any(isinstance(frame, pd.DataFrame) for frame in frames)
+
+
+def _own_frame(frames: Mapping[Hashable, Any], key: Hashable) -> Any:
+    if key not in frames:
+        raise InputError("`regressors=` has no frame under this series' name. Add one.")
+    return frames[key]
+
+
+def _own_columns(columns: Mapping[str, Mapping[Hashable, Loader]], key: Hashable) -> pd.DataFrame:
+    """A long frame has each regressor for each id, and a wide one has it once for all."""
+    own = {}
+    for name, loaders in columns.items():
+        try:
+            own[name], labels = loaders[key if key in loaders else name]()
+        except InputError as error:
+            raise InputError(f"In the regressor {quote(name)}: {error}") from error
+    return pd.DataFrame(own, labels.grid.index)
 
 
 def fit_collection(

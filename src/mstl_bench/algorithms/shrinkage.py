@@ -12,6 +12,8 @@ from scipy.linalg import lapack
 Prior: TypeAlias = tuple[Hashable, Hashable]
 
 _TAIL_DEGREES = 2.0
+# Degrees of freedom added to each family's, so that one that only fits noise fades to nothing.
+_SCEPTICISM = 0.5
 # For a series and columns of about unit size.
 _LEAST_VARIANCE, _MOST_VARIANCE = 1e-14, 1e3
 
@@ -57,7 +59,7 @@ def learn_priors(
         squares = np.bincount(block_of, found.mean**2)
         freedom = np.bincount(block_of, found.freedom)
         shared = np.bincount(family_of, squares / multiple) / (
-            np.bincount(family_of, freedom) + 1e-9
+            np.bincount(family_of, freedom) + _SCEPTICISM
         )
         shared = np.clip(shared, _LEAST_VARIANCE, _MOST_VARIANCE)
         multiple = (_TAIL_DEGREES + squares / shared[family_of]) / (_TAIL_DEGREES + freedom)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from mstl_bench.errors import InputError
+from mstl_bench.errors import InputError, suggest
 from mstl_bench.fitting.option_checks import flag
 from mstl_bench.fitting.registry import Method
 
@@ -36,6 +36,21 @@ def split_options(
     if "clock" in shared and not (isinstance(shared["clock"], str) and shared["clock"] in CLOCKS):
         raise InputError(f"`clock=` is 'local' or 'absolute'; not {shared['clock']!r}.")
     return shared, own
+
+
+def regressor_columns(method: Method, options: Mapping[str, Any], data: Any) -> list[str]:
+    """The columns of `data` that `regressors=` names, if it gives names and not values."""
+    given = options.get("regressors")
+    names = [given] if isinstance(given, str) else given
+    if not (isinstance(names, list | tuple) and all(isinstance(name, str) for name in names)):
+        return []
+    if "regressors" in method.named_options():
+        return []
+    for name in names:
+        if name not in (columns := list(getattr(data, "columns", ()))):
+            advice = suggest(name, columns) if columns else "Pass their values as a frame."
+            raise InputError(f"`regressors=` names {name!r}, and there is no such column. {advice}")
+    return list(names)
 
 
 def _is_own(

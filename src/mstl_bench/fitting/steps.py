@@ -41,6 +41,8 @@ def fit_regular(
     options: Mapping[str, Any],
 ) -> Decomposition:
     """Decompose checked, evenly spaced values into arrays."""
+    if labels is not None and labels.options:
+        options = {**options, **labels.options}
     shared: Mapping[str, Any] = {}
     if not SHARED_KEYWORDS.isdisjoint(options):
         shared, options = split_options(method, options)
@@ -126,5 +128,4 @@ def _local_clock(clock: Clock | None) -> Clock:
             DecompositionWarning,
             stacklevel=4,
         )
-    # Times without a zone, days and opening hours are on the wall clock already.
-    return replace(clock, local=True) if clock.changes() else clock
+    return replace(clock, local=True) if clock.may_change() else clock

@@ -105,7 +105,11 @@ def heading(parts: Parts, with_method: bool) -> str:
 
 
 def finish(
-    figure: Figure, results: Any, title: str | None, path: str | os.PathLike[str] | None, scale: float | None = None
+    figure: Figure,
+    results: Any,
+    title: str | None,
+    path: str | os.PathLike[str] | None,
+    scale: float | None = None,
 ) -> Figure:
     """Add the title, and a legend for several results, and save the figure if given a path."""
     parts = next(iter(results.values()))

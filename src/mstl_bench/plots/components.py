@@ -11,7 +11,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mstl_bench.parts import Parts
-from mstl_bench.plots.common import colour, date_ticks, effect_label, finish, seasons_of, style, timeline
+from mstl_bench.plots.common import (
+    colour,
+    date_ticks,
+    effect_label,
+    finish,
+    seasons_of,
+    style,
+    timeline,
+)
 
 # With more cycles than this across a panel, a season's line is a solid block.
 _MOST_CYCLES = 70

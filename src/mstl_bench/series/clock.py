@@ -39,14 +39,21 @@ class Clock:
             return 0
         return int(self.step.seconds // MONTH)
 
-    def changes(self) -> bool:
-        """Whether the steps run in absolute time across a change of the local clock."""
+    def may_change(self) -> bool:
+        """Whether the steps run in absolute time, in a zone whose clock is not fixed.
+
+        Days, opening hours and times without a zone are on the wall clock already.
+        """
         zone = getattr(self.index, "tz", None)
         if zone is None or self.step is None or self.step.seconds >= DAY:
             return False
-        if zone.utcoffset(None) is not None or self.step.open_per_week:
+        return zone.utcoffset(None) is None and not self.step.open_per_week and self._is_absolute()
+
+    def changes(self) -> bool:
+        """Whether the local clock does change within the series."""
+        if not self.may_change():
             return False
-        ticks = self.index.asi8
+        zone, ticks = self.index.tz, self.index.asi8
         first, last = (int(ticks[end]) // _TICKS_A_SECOND[self.index.unit] for end in (0, -1))
         # Asking the zone once a fortnight is far quicker than converting every stamp.
         epoch = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
@@ -55,7 +62,7 @@ class Clock:
             for second in (*range(first, last, 2 * WEEK), last)
         )
         at_first = next(offsets)
-        return any(offset != at_first for offset in offsets) and self._is_absolute()
+        return any(offset != at_first for offset in offsets)
 
     @cached_property
     def fitted_steps(self) -> np.ndarray | None:

@@ -43,6 +43,15 @@ class Holidays:
             found += [(day, _usual_name(name)) for day in days for name in calendar.get_list(day)]
         return sorted(set(found))
 
+    def in_lieu(self, first: datetime.date, last: datetime.date) -> list[datetime.date]:
+        """The days off that stand in for a holiday on another date."""
+        return [
+            day
+            for calendar in self.calendars
+            for day in calendar[first : last + datetime.timedelta(1)]
+            if "(observed" in calendar[day]
+        ]
+
 
 def _usual_name(name: str) -> str:
     """A day off in lieu, or a date that is not yet certain, is still the same holiday."""

@@ -1,7 +1,7 @@
 """A series on its regular grid, and the way back to the rows and labels that it came with."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -27,6 +27,8 @@ class Labels:
     grid: Grid
     # Kept where rows share a step, as the grid has only their mean.
     row_values: np.ndarray | None = None
+    # Options for this series alone, among many.
+    options: Mapping[str, Any] | None = None
 
     @property
     def clock(self) -> Clock:

@@ -128,7 +128,7 @@ def _exponential_smoothing(x: np.ndarray) -> Filter:
         return Filter(np.array([1.0, -1.0]), np.array([1, alpha - 1]), level)
     phi = found["damping_trend"] if best.model.damped_trend else 1.0
     ma = np.array([1, alpha + phi * alpha * found["smoothing_trend"] - 1 - phi, (1 - alpha) * phi])
-    # The filter starts with the series. A straight path leads back there, and a damped one is spent.
+    # The filter starts with the series. A straight path leads back there; a damped one is spent.
     slope = 0.0 if earlier and phi < 1 else unit * found["initial_trend"]
     return Filter(np.convolve([1, -1], [1, -phi]), ma, level - earlier * slope, slope, phi)
 

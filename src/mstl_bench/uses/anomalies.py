@@ -15,11 +15,12 @@ from mstl_bench.uses.filling import rounding
 from mstl_bench.uses.working import Working, stand_in, working_copy
 
 _MOST_ROUNDS = 12
-_SETTLING_PASSES = 6
+_SETTLING_PASSES, _ECHO_PASSES = 6, 3
 # An echo is at most half its spike, where a season has three cycles.
 _NEAR_THE_LARGEST = 0.6
 # Setting aside ordinary points would only make them look unusual.
 _LOWEST_THRESHOLD = 4.0
+_IN_AN_EPISODE = 1.0
 
 
 @dataclass(frozen=True)
@@ -71,20 +72,39 @@ def _without_leaks(work: Working, threshold: float) -> tuple[np.ndarray, np.ndar
     effects = work.context.effects
     doubt = 0.0 if effects is None else np.sqrt(effects.variance())
     aside = gaps = np.isnan(remainder)
-    leak = np.zeros(len(steps))
+    leak = smooth = np.zeros(len(steps))
+    kept = _share_left(len(steps), work.periods)
     for _ in range(_MOST_ROUNDS):
         if work.periods:
-            spikes = np.where(aside & ~gaps, remainder - leak, 0)
-            leak = _smoothed(remainder, aside, work.periods, leak)
-            if spikes.any():
-                leak = leak + _sharp_echoes(remainder - leak, spikes, aside, work.periods)
+            leak = smooth = _smoothed(remainder, aside, work.periods, smooth)
+            # Each pass finds the spikes a little larger, as their own pull is taken off.
+            for _ in range(_ECHO_PASSES if (aside != gaps).any() else 0):
+                spikes = np.where(aside & ~gaps, remainder - leak, 0)
+                leak = smooth + _sharp_echoes(remainder - smooth, spikes, aside, work.periods)
         usual = cyclic_spread(remainder - leak, work.periods, rounding(work))
-        spread = np.hypot(usual.at(steps), doubt)
-        scores = np.where(aside, 0, np.abs(remainder - leak) / spread)
-        if scores.max() <= threshold or not work.periods:
+        # A point that is set aside no longer draws the fit to itself, so it strays further.
+        spread = np.hypot(usual.at(steps) / np.where(aside, kept, 1), doubt)
+        scores = np.nan_to_num((remainder - leak) / spread)
+        largest = np.abs(np.where(aside, 0, scores)).max()
+        peaks = np.abs(scores) > max(threshold, _NEAR_THE_LARGEST * largest)
+        more = aside | _episodes(scores, peaks)
+        if (more == aside).all() or not work.periods:
             break
-        aside = aside | (scores > max(threshold, _NEAR_THE_LARGEST * scores.max()))
+        aside = more
     return leak, spread
+
+
+def _share_left(length: int, periods: list[float]) -> float:
+    """How much of a lone spike smoothing leaves in the remainder."""
+    spike = np.eye(1, length, length // 2)[0]
+    return 1 - _smoothed(spike, spike < 0, periods, 0.0)[length // 2] if periods else 1.0
+
+
+def _episodes(scores: np.ndarray, peaks: np.ndarray) -> np.ndarray:
+    """The whole of each run on one side that has a peak, such as all the hours of a heat wave."""
+    sides = np.where(np.abs(scores) > _IN_AN_EPISODE, np.sign(scores), 0)
+    runs = np.r_[0, np.cumsum(np.diff(sides) != 0)]
+    return np.isin(runs, runs[peaks])
 
 
 def _smoothed(x: np.ndarray, aside: np.ndarray, periods: list[float], guess: Any) -> np.ndarray:
@@ -102,4 +122,4 @@ def _sharp_echoes(
     echoes = _smoothed(spikes, np.zeros(len(rest), dtype=bool), periods, 0.0)
     missed = echoes - _smoothed(echoes, aside, periods, 0.0)
     shown, weight = missed[~aside] @ rest[~aside], missed[~aside] @ missed[~aside]
-    return missed * np.clip(shown / weight, -2, 0) if weight else np.zeros(len(rest))
+    return missed * np.clip(shown / weight, -1, 0) if weight else np.zeros(len(rest))

@@ -129,8 +129,11 @@ class HolidayTerm:
         working = ~np.isin(pd.DatetimeIndex(days).day_of_week, self._holidays.weekend)
         yield "any", 0, holiday, {"level", "coarse"}
         yield "working", 0, holiday & working, {"level", "rest", "fine"}
+        lieu = np.isin(days, np.array(self._holidays.in_lieu(*days[[0, -1]].tolist()), days.dtype))
+        yield "in lieu", 0, lieu, {"level", "rest"}
         for name, marks in named.items():
             yield "each", name, marks, {"level", "coarse"}
+            yield "each in lieu", name, marks & lieu, {"level"}
             yield "each working", name, marks & working, {"level", "rest"}
         if not any(self.window):
             return
