@@ -90,8 +90,8 @@ def plot_anomalies(
         times, shown = line.times[span], (span.start <= steps) & (steps < span.stop)
         axes.plot(times, observed[span], color=_GREY, lw=_width(times), label="Observed")
         if len(times) <= _MOST_POINTS:
-            band = {"color": colour(0), "alpha": 0.2, "lw": 0, "label": "Usual range"}
-            axes.fill_between(times, lower[span], upper[span], **band)
+            band = times, lower[span], upper[span]
+            axes.fill_between(*band, color=colour(0), alpha=0.2, lw=0, label="Usual range")
         marked = line.times[steps[shown]], values[shown]
         axes.plot(*marked, "o", color=colour(1), markersize=4, label="Unusual")
     what = f"{counted(len(steps), 'unusual point')}"
