@@ -25,7 +25,7 @@ CELLS = [
     *["year", "month", "day", "hour", "time", "value", "period", "H1", "Jan", "sep=\n", "count"],
 ]
 FLAGS = [
-    *[{}] * 6,
+    *[{}] * 14,
     *({"step": step, "aggregate": how} for step in ("1h", "1M") for how in (None, "sum", "count")),
     *({"header_row": row} for row in (0, 1, 3)),
     *({"time": time} for time in ("1", ["1", "2"], ["2", "1", "3"], "none")),
@@ -35,14 +35,17 @@ FLAGS = [
 
 
 def made_up(rng):
-    """A small table of columns that are each plausible, in no sensible company."""
-    length = rng.choice([1, 2, 3, 8, 30])
+    """A small table of columns that are each plausible, with some odd cells."""
+    length = rng.choice([1, 2, 3, 8, 14, 30, 30])
     times = pd.date_range("2023-10-28 20:00", periods=length, freq=rng.choice(["h", "D", "SMS"]))
-    forms = ["%Y", "%m", "%d", "%H", "%j", "%b", "%H:%M", "%Y%m%d", "%d/%m/%y", "%Y-%m-%d %H:%M"]
-    columns = [
-        [rng.choice(CELLS[-20:]), *times.strftime(rng.choice([*forms, "%d.%H", "7"]))]
-        for _ in range(rng.randint(1, 5))
-    ]
+    forms = {"year": "%Y", "month": "%m", "day": "%d", "hour": "%H", "doy": "%j", "mon": "%b"}
+    forms |= {"time": "%H:%M", "date": "%Y%m%d", "ds": "%d/%m/%y", "t": "%Y-%m-%dT%H:%M", "q": "7"}
+    names = rng.choice([["t"], ["date", "hour"], ["ds", "time"], ["year", "mon"], [*forms][:4]])
+    names = names if rng.random() < 0.8 else rng.sample([*forms], 3)
+    columns = [[name, *times.strftime(forms[name])] for name in names]
+    odd = rng.choice([0, 0.2])
+    cells = (rng.choice(CELLS) if rng.random() < odd else f"{rng.random():.2f}" for _ in times)
+    columns.append([rng.choice(CELLS[-20:]), *cells])
     rows = columns if rng.random() < 0.2 else zip(*columns, strict=True)
     return "\n".join(map(rng.choice(",;\t ").join, rows)).encode()
 
@@ -62,7 +65,7 @@ def packed(rng, data):
 
 
 def damaged(rng):
-    data = made_up(rng) if rng.random() < 0.5 else rng.choice(SAMPLES)
+    data = made_up(rng) if rng.random() < 0.7 else rng.choice(SAMPLES)
     data = packed(rng, data) if rng.random() < 0.15 else data
     for _ in range(rng.choice([0, 1, 1, 2, 6])):
         at, cell = rng.randrange(len(data) + 1), rng.choice(CELLS).encode()

@@ -13,6 +13,7 @@ import pytest
 from mstl_bench import InputError
 from mstl_bench.files import limits
 from mstl_bench.files.loading import read_table
+from mstl_bench.files.numbers import parse_numbers
 
 
 def hours(seed=0, length=96):
@@ -339,3 +340,8 @@ def test_read_table_gives_floats_under_their_names(tmp_path):
     table = read_table(tmp_path / "parts.csv")
     assert list(table) == ["id", "observed", "trend"] and table["id"].tolist() == ["a", "b"]
     np.testing.assert_array_equal(table[["observed", "trend"]], [[1000.5, 1], [np.nan, 2]])
+
+
+def test_a_column_that_arrow_holds_in_several_chunks():
+    cells = pd.concat([pd.Series(part, dtype="string[pyarrow]") for part in (["<1"], ["2"])])
+    assert parse_numbers(cells)[0].tolist() == [0, 2]

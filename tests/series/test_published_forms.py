@@ -98,6 +98,10 @@ FORMS = {
                                  [f"{t},{n},{v}" for n, (t, v) in enumerate(DAYS.items())]]),
     "long notes below": (DAYS, ["date,flow", PLAIN, "", "Footnotes:",
                                 [f'{n},"A note, in words"' for n in range(40)]]),
+    "more facts than rows": (DAYS, [[f"Key {n}: {n}" for n in range(300)], "date,flow", PLAIN]),
+    "remarks": (MONTHS, ["A site", "yyyy mm flow", "        m3",
+                         each(MONTHS[:30], "{t:%Y %m} {v}*"),
+                         each(MONTHS[30:], "{t:%Y %m} {v} Provisional")]),
     "a NUL byte": (DAYS, ["date,flow", PLAIN[:5], "\0" + PLAIN[5], PLAIN[6:]]),
     "years under a title": (YEARS, ["Table,7", "Year,flow", each(YEARS, "{t},{v}")]),
     # Intervals
@@ -150,6 +154,8 @@ FORMS = {
         MONTHS, ["Means", top("Year", [*NAMES, "J-D"]), across(MONTHS, "{t.year}", tail=",5")]),
     "months, spaced": (MONTHS, [top("", [*NAMES, "YEAR"], "  "),
                                 across(MONTHS, "{t.year}", "  ", "  5.5")]),
+    "German months": (MONTHS, ["Jahr;Jan;Feb;Mrz;Apr;Mai;Jun;Jul;Aug;Sep;Okt;Nov;Dez",
+                               across(MONTHS, "{t.year}", ";")]),
     "numbered months": (MONTHS, [top("Year", range(1, 13)), across(MONTHS, "{t.year}")]),
     "nameless months": (
         MONTHS, ["2015 2017", across(MONTHS, "{t.year}", " "), "-99.9", "An index"]),
@@ -202,6 +208,11 @@ def test_numbered_sensors_are_not_hours(read):
     rows = [top(str(t), np.arange(24) * v) for t, v in HOURS.items()]
     with pytest.raises(ValueError, match=r"Several columns.*'24'\. Choose"):
         read(lines(top("time", range(1, 25)), rows))
+
+
+def test_months_that_run_over_a_new_year_are_refused(read):
+    with pytest.raises(ValueError, match="run over a new year"):
+        read(lines(top("Year", NAMES[9:] + NAMES[:9]), across(MONTHS, "{t.year}")))
 
 
 def test_a_change_of_step_is_named(read):

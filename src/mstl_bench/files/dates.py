@@ -39,6 +39,7 @@ _REWRITES = (
     (r"(?i)(^|\s)(\d\d?)\s?([ap]m)$", r"\1\2:00 \3"),
 )
 _MONTHS = {name.lower(): name[:3].lower() for name in calendar.month_name[1:]} | {"sept": "sep"}
+_QUARTERS = {"jan": "q 1", "apr": "q 2", "jul": "q 3", "oct": "q 4"}
 _FILLERS = {name.lower() for name in (*calendar.day_name, *calendar.day_abbr)}
 _FILLERS |= {"st", "nd", "rd", "th", "of", "at", "m", "mm"}
 # The formats that each shape of date may have. Y is four digits, N one or two, B a month's name,
@@ -142,7 +143,7 @@ def interval_starts(cells: pd.Series, where: str) -> tuple[pd.Series, list[str]]
     pattern = f"^((?:.*?{mark}){{{start.count(between)}}}.*?){mark}.*$"
     starts = pc.replace_substring_regex(pa.array(cells), pattern, r"\1")
     notice = f"Took the start of each interval in {where}."
-    return pd.Series(pd.array(starts, "string[pyarrow]"), cells.index, name=cells.name), [notice]
+    return pd.Series(pd.arrays.ArrowStringArray(starts), cells.index, name=cells.name), [notice]
 
 
 def parse_dates(
@@ -185,6 +186,7 @@ def _standardise(date: str) -> tuple[str, str]:
     text = " ".join(words)
     if year := re.fullmatch(_WHOLE_YEAR, text):
         return "Y", year[1]
+    text = re.sub(r"jan mar|apr jun|jul sep|oct dec", lambda m: _QUARTERS[m[0][:3]], text)
     text = re.sub(r"^(?:([qths]) (\d)|(\d) (q)) (\d{4})$", r"\5 \1\4 \2\3", text)
     if part := re.fullmatch(r"(\d{4}) (?:(?:[qkt]|qtr|quarter) 0?([1-4])|[hs] 0?([12]))", text):
         month = 3 * int(part[2]) - 2 if part[2] else 6 * int(part[3]) - 5

@@ -75,7 +75,7 @@ def _find_delimiter(lines: list[str]) -> str:
     lines = [line[:2000] for line in lines if line.strip() and not re.match(COMMENT, line)]
     # Rows of data are richer in digits than the notes around them.
     digits = [len(re.findall(r"\d", line[:200])) / len(line[:200]) for line in lines]
-    least = min(0.15, max(digits, default=0) / 3)
+    least = 0.75 * min(sorted(digits)[-10:], default=0)
     body = [line for line, share in zip(lines, digits, strict=True) if share >= least]
     body = body[len(body) // 2 :][:20]
 

@@ -9,6 +9,7 @@ _TIME = re.compile(
     r"|fecha|period|time period|step|index|year|month|week|day|hour|(yy)?yymm(dd(hh)?)?)"
     r"( (utc|local|s|ms|us|ns|key|id))?"
 )
+_MENTION = re.compile(r"date|datum|time|stamp|\b(year|month|week|day|period|created|at$)\b")
 # From the longest piece to the shortest. A period is a numbered part of a year or of a day.
 FIELDS = {
     "year": "years?|yr|yyyy|yy|jahr|jaar|année|annee|año|ano|anno|år",
@@ -44,4 +45,4 @@ def names_time(name: Hashable) -> bool:
 
 
 def mentions_time(name: Hashable) -> bool:
-    return bool(re.search(r"date|datum|time|stamp|\b(year|month|week|day|period)\b", words(name)))
+    return bool(_MENTION.search(words(name)))

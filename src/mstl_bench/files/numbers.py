@@ -179,7 +179,8 @@ def _matches(text: pa.Array, pattern: str) -> np.ndarray:
 
 
 def _floats(text: pa.Array) -> np.ndarray:
-    return np.array(pc.cast(text, pa.float64()).fill_null(np.nan))
+    # Arrow lends its own memory, which cannot be written to.
+    return np.asarray(pc.cast(text, pa.float64()).fill_null(np.nan)).copy()
 
 
 def _cell(column: pd.Series, position: int) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from mstl_bench.errors import InputError
 from mstl_bench.files.layout import DATE, EMPTY, TEXT, Layout, Pattern, kind_of, size
+from mstl_bench.files.numbers import holds_numbers
 from mstl_bench.wording import counted, quote
 
 _FOOTER_ROWS = 200
@@ -95,6 +96,10 @@ def _fit_header(header: list[str], cells: pd.DataFrame, width: int, spaced: bool
     if len(header) == 1 and mostly:
         # A title, over a table that has no header.
         return []
+    extra = cells.iloc[:, len(header) : width]
+    if spaced and not mostly and not any(holds_numbers(extra[at]) for at in extra):
+        # A remark at the end of some rows, such as "Provisional".
+        return header
     row = (cells.iloc[:, len(header) :] != "").any(axis=1).idxmax()
     raise InputError(
         f"Row {row} has more cells than the header's {len(header)}. "

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from mstl_bench.errors import InputError
 from mstl_bench.files.dates import is_clock, is_date, is_year
-from mstl_bench.files.names import FIELDS, calendar_field
+from mstl_bench.files.names import FIELDS, calendar_field, words
 from mstl_bench.files.numbers import holds_numbers, is_text, missing_cells, sample
 from mstl_bench.files.table import Table
 from mstl_bench.series.time_columns import holds_years, time_pieces
@@ -81,7 +82,9 @@ def _tops(table: Table, columns: list[Hashable]) -> list[Top]:
             field, form = "clock" if is_clock(text) else "date", ""
         elif number:
             form, text = f"{number[1]} {number[3]}".strip(" _.-").lower(), number[2]
-            field = "year" if is_year(text) else _LETTERS.get(form) or calendar_field(form) or ""
+            unit = words(form).rpartition(" ")[2]
+            field = _LETTERS.get(unit) or calendar_field(form) or calendar_field(unit) or ""
+            field = "year" if is_year(text) else field
             field = field or "numbered" * bool(re.fullmatch(_UNITS, form))
         else:
             continue
@@ -91,6 +94,12 @@ def _tops(table: Table, columns: list[Hashable]) -> list[Top]:
         for (field, _), labels in found.items()
         if len(labels) >= 3 and field in (*FIELDS, "date", "clock", "numbered")
     ]
+    # Other languages' months start with much the same letters.
+    for at in range(len(columns) - 11):
+        run = columns[at : at + 12]
+        initials = (str(name)[:1].lower() for name in run)
+        if sum(map(str.__eq__, initials, "jfmamjjasond")) >= 8:
+            tops.insert(0, Top("month", dict(zip(run, calendar.month_abbr[1:], strict=True))))
     if run := _unnamed_run(table, columns):
         tops.append(Top("numbered", {name: str(at) for at, name in enumerate(run, start=1)}))
     return sorted(tops, key=lambda top: -len(top.labels))
@@ -136,6 +145,11 @@ def _melt(
     if field == "hour" and min(map(int, labels)) == 1 and max(map(int, labels)) >= 24:
         # The first hour of a day starts at midnight.
         field = "period"
+    if field == "month" and [label[:3].lower() for label in labels[1:]].count("jan"):
+        raise InputError(
+            f"The months from {quote(names[0])} to {quote(names[-1])} run over a new year, so a "
+            "row's year is not that of them all. Put January first, with a calendar year a row."
+        )
     if field == "clock" and re.fullmatch(r"(?i)0?0:00(:00)?|12(:00)? ?am", labels[-1]):
         labels[-1] = "24:00" if labels[0] < "12" else labels[-1]
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from mstl_bench.errors import InputError, suggest
 from mstl_bench.files.dates import holds_dates
-from mstl_bench.files.names import calendar_field, words
+from mstl_bench.files.names import calendar_field, mentions_time, words
 from mstl_bench.files.numbers import as_text, holds_numbers, missing_cells, rough_numbers, sample
 from mstl_bench.files.stamps import Stamps
 from mstl_bench.files.table import Table, numbers_the_rows
@@ -25,6 +25,7 @@ _THING_NAME = re.compile(
     r"|store|shop|station|site|meter|sensor|item|product|account)( (no|nr|num|number))?"
 )
 _HIGHEST = {"year": 2200, "month": 12, "day": 31, "hour": 25, "yearday": 366, "period": 100}
+_HEAD = 100_000
 _ALL = 1000
 
 
@@ -82,12 +83,9 @@ def measurements(
 ) -> tuple[list[Hashable], dict[Hashable, str]]:
     """The columns that could be the values, and why each other column of numbers cannot."""
     numeric = [name for name in columns if holds_numbers(table.cells[name])]
-    slots = None if stamps is None else slot_numbers(stamps, series)
-    plain = stamps is None or (
-        slots is not None
-        and slots.max() + 1 >= 0.9 * len(slots)
-        and (isinstance(stamps.index, pd.PeriodIndex) or spacing.is_even(stamps.ticks()[0]))
-    )
+    plain = stamps is None or spacing.are_readings(slot_ticks(stamps, series))
+    if plain and numeric == list(columns) and len(numeric) == 1 and not _is_id_name(numeric[0]):
+        return numeric, {}
     first_rows = np.unique(series, return_index=True)[1][series]
     varying = [name for name in columns if _varies(table.cells[name], first_rows)]
     reasons = {}
@@ -97,6 +95,10 @@ def measurements(
         if why := _no_measurement(table, name, name in varying, sole, plain):
             reasons[name] = why
     return [name for name in numeric if name not in reasons], reasons
+
+
+def _is_id_name(name: Hashable) -> bool:
+    return bool(_ID_NAME.fullmatch(words(name)))
 
 
 def _varies(column: pd.Series, first_rows: np.ndarray) -> bool:
@@ -109,16 +111,16 @@ def _varies(column: pd.Series, first_rows: np.ndarray) -> bool:
 
 
 def _no_measurement(table: Table, name: Hashable, varies: bool, sole: bool, plain: bool) -> str:
-    numbers = rough_numbers(table.cells[name])
+    numbers = rough_numbers(table.cells[name].iloc[:_HEAD])
     numbers = numbers[np.isfinite(numbers)]
     whole = len(numbers) > 0 and not (numbers % 1).any()
-    if whole and _ID_NAME.fullmatch(words(name)):
+    if whole and _is_id_name(name):
         return "is an id"
     if sole:
         return ""
     if not varies:
         return "never changes"
-    if words(name) in ("t", "time", "timestamp") and (np.diff(numbers) >= 0).all():
+    if (words(name) == "t" or mentions_time(name)) and (np.diff(numbers) > 0).all():
         return "is a time"
     if not whole:
         return ""
@@ -162,10 +164,10 @@ def only_value_column(
     if len(texts) == 1 and not events:
         return texts[0], []
     problem = "No column holds measurements" + (f": {why}." if why else ".")
-    if reasons:
-        problem += " To take one all the same, name it with `value=`."
     if events and stamps is not None:
         problem += f" {binning_advice(stamps, 'count')}"
+    elif reasons:
+        problem += " To take one all the same, name it with `value=`."
     raise InputError(problem)
 
 

@@ -132,7 +132,7 @@ def _split_frame(
 ) -> tuple[Collection, tuple[str, ...]]:
     from mstl_bench.files.table import Table
     from mstl_bench.series import columns
-    from mstl_bench.series.time_columns import find_time
+    from mstl_bench.series.time_columns import find_time, unused_times
     from mstl_bench.series.times import read_time
 
     if frame.empty:
@@ -184,6 +184,8 @@ def _split_frame(
             columns.refuse_stacked(table, others if values or len(others) > 1 else [], stamps)
         grid = grid_of(own_index) if stamps is None else lay_out(stamps)
         return Collection(_columns(frame, values or others, index, grid)), tuple(notices)
+    if stamps is None:
+        notices = unused_times(table, others, found=False)
     if len(values) > 1:
         raise InputError("With `id=`, `value=` names one column.")
     if not values and len(others) == 1:

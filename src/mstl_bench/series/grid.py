@@ -40,6 +40,8 @@ class Grid:
         seen = ~np.isnan(values)
         steps, length = self.positions[seen], len(self.index)
         sums, counts = np.bincount(steps, values[seen], length), np.bincount(steps, None, length)
+        if np.isinf(sums).any():
+            raise InputError("The values are too large to add up. Give them in larger units.")
         if self.total is None:
             with np.errstate(invalid="ignore"):
                 return sums / counts

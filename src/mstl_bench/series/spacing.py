@@ -41,7 +41,8 @@ def origin(distinct: np.ndarray, size: float) -> int:
 
 def is_even(ticks: np.ndarray) -> bool:
     """Whether the distinct stamps are mostly one step apart, as readings are and events are not."""
-    spacings = np.diff(np.unique(ticks).astype(np.float64))
+    spacings = np.diff(np.sort(ticks).astype(np.float64))
+    spacings = spacings[spacings > 0]
     if len(spacings) < 2:
         return True
     middle = np.quantile(spacings, 0.5, method="lower")
@@ -50,7 +51,9 @@ def is_even(ticks: np.ndarray) -> bool:
 
 def are_readings(ticks: np.ndarray) -> bool:
     """Whether the rows are one for each step, but for a few."""
-    return len(np.unique(ticks)) >= 0.95 * len(ticks) and is_even(ticks)
+    return int(np.count_nonzero(np.diff(np.sort(ticks)))) + 1 >= 0.95 * len(ticks) and is_even(
+        ticks
+    )
 
 
 def advised_step(ticks: np.ndarray, rate: int) -> str:
