@@ -2,6 +2,7 @@ import errno
 import gzip
 import io
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -212,3 +213,11 @@ def test_help_has_examples_and_loads_nothing_heavy():
         [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True, text=True
     )
     assert "examples:" in done.stdout and "numpy" not in done.stderr
+
+
+def test_every_flag_is_documented(capsys):
+    with pytest.raises(SystemExit):
+        main(["decompose", "--help"])
+    flags = set(re.findall(r"--[a-z-]+[a-z]", capsys.readouterr().out)) - {"--help"}
+    page = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text(encoding="utf-8")
+    assert flags == set(re.findall(r"`(--[a-z-]+)", page))

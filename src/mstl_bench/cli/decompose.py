@@ -18,6 +18,8 @@ examples:
   mstl-bench decompose meter.xlsx --value kWh --periods 1D 1W --option robust=true
   mstl-bench decompose shops.parquet --id shop -o parts.parquet
   mstl-bench decompose demand.csv --method mstl harmonic -o both.csv --plot both.png
+  mstl-bench decompose demand.csv --holidays US --regressors temp --forecast 168
+  mstl-bench decompose orders.csv --step 1D --aggregate count --anomalies
   cat demand.csv | mstl-bench decompose - --periods 24 168 > parts.csv
 
 exit status: 0 done; 1 a fit or a write failed; 2 a mistake in the file or the flags
@@ -70,10 +72,55 @@ def add_parser(subparsers: Any) -> None:
         "--jobs", type=int, metavar="N", help="series to fit at once (default: one for each core)"
     )
 
+    effects = parser.add_argument_group("effects and scale")
+    effects.add_argument(
+        "--holidays",
+        action="append",
+        metavar="CODE|FILE",
+        help="a country or subdivision such as US or AU-VIC, or a file of dates; may be repeated",
+    )
+    effects.add_argument(
+        "--holiday-window",
+        nargs="+",
+        type=int,
+        metavar="DAYS",
+        help="around each; or before, after",
+    )
+    add_list(effects, "--regressors", "COL", "columns whose effects to separate")
+    effects.add_argument(
+        "--response",
+        action="append",
+        metavar="FORM",
+        help="smooth (default) or straight; COL=straight for one regressor, and may be repeated",
+    )
+    for flag, what in (("--month-length", "length"), ("--trading-days", "weekdays")):
+        effects.add_argument(
+            flag, action="store_true", default=None, help=f"adjust totals for each month's {what}"
+        )
+    effects.add_argument("--boxcox", metavar="POWER", help="fit on a scale: a number, log or auto")
+    effects.add_argument(
+        "--clock", choices=("local", "absolute"), help="what seasons follow when clocks change"
+    )
+
+    uses = parser.add_argument_group("uses, added to the table")
+    uses.add_argument("--forecast", metavar="H", help="rows for the next steps: 168, or 1W")
+    uses.add_argument("--level", type=float, metavar="SHARE", help="of its interval (default 0.95)")
+    uses.add_argument("--filled", action="store_true", help="the series with its gaps estimated")
+    uses.add_argument("--anomalies", action="store_true", help="a score at each unusual point")
+    uses.add_argument("--threshold", type=float, metavar="SD", help="the least score (default 4)")
+    uses.add_argument("--original-units", action="store_true", help="undo --boxcox in the parts")
+
     output = parser.add_argument_group("output")
     output.add_argument("-o", "--output", metavar="OUT", help="a .csv, .tsv, .csv.gz or .parquet")
-    output.add_argument("--plot", metavar="PNG", help="draw the parts in a .png, .svg or .pdf")
-    output.add_argument("--plot-seasons", metavar="PNG", help="draw one cycle of each season")
+    for flag, what in (
+        ("--plot", "the parts in a .png, .svg or .pdf"),
+        ("--plot-seasons", "one cycle of each season"),
+        ("--plot-effects", "each holiday's effect and each regressor's response"),
+        ("--plot-forecast", "the forecast"),
+        ("--plot-filled", "the filled gaps"),
+        ("--plot-anomalies", "the unusual points"),
+    ):
+        output.add_argument(flag, metavar="PNG", help=f"draw {what}")
     output.add_argument("-q", "--quiet", action="store_true", help="report only failures")
 
     reading = parser.add_argument_group("where the file leaves doubt")

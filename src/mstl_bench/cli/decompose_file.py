@@ -1,11 +1,9 @@
 """The work of `mstl-bench decompose`: read, fit, report and write."""
 
 import argparse
-import io
-import re
 import sys
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import ExitStack, redirect_stdout
 from dataclasses import fields
 from pathlib import Path
@@ -13,12 +11,15 @@ from typing import Any
 
 import pandas as pd
 
+from mstl_bench.cli import effects, pictures, uses
+from mstl_bench.cli.messages import as_flags
 from mstl_bench.cli.options import parse_options
 from mstl_bench.cli.outputs import check_targets, opened, write_table
 from mstl_bench.decomposition import Decomposition, season_name
 from mstl_bench.errors import FitError, InputError
 from mstl_bench.files.sources import STANDARD_INPUT
 from mstl_bench.fitting import dispatch, registry
+from mstl_bench.fitting.keywords import SHARED_KEYWORDS
 from mstl_bench.fitting.periods import check_periods
 from mstl_bench.many import Decompositions, fit_collection, summarise, unused_name
 from mstl_bench.processes.pool import Request
@@ -26,75 +27,85 @@ from mstl_bench.series.flags import Flags
 from mstl_bench.series.reading import read_file
 from mstl_bench.wording import counted
 
-_MOST_PLOTS = 50
-
 Say = Callable[[str], None]
 
 
 def decompose_file(args: argparse.Namespace) -> int:
     said = set()
 
+    def complain(problem: str) -> None:
+        print(as_flags(problem, vars(args)), file=sys.stderr)
+
     def say(notice: str) -> None:
         # Several methods report the same repairs.
         if not args.quiet and notice not in said:
             said.add(notice)
-            print(_as_flags(notice), file=sys.stderr)
+            complain(notice)
 
     try:
-        return _decompose_file(args, say)
+        return _decompose_file(args, say, complain)
     except InputError as error:
-        raise InputError(_as_flags(str(error))) from error
+        raise InputError(as_flags(str(error), vars(args))) from error
 
 
-def _as_flags(message: str) -> str:
-    """The library's messages name keywords, such as `date_order=`; here those are flags."""
-    return re.sub(r"`(\w+)=`", lambda match: f"--{match[1].replace('_', '-')}", message)
-
-
-def _decompose_file(args: argparse.Namespace, say: Say) -> int:
+def _decompose_file(args: argparse.Namespace, say: Say, complain: Say) -> int:
     source = _source(args)
+    inputs = [source, *effects.holiday_files(args)]
     output = None if args.output == STANDARD_INPUT else args.output
-    plots = {"--plot": args.plot, "--plot-seasons": args.plot_seasons}
-    check_targets(source, {"--output": output, **plots})
+    uses.check_flags(args)
+    check_targets(inputs, {"--output": output, **pictures.asked_for(args)})
     # What a method prints must not end up among the data.
     with redirect_stdout(sys.stderr):
-        requests = _requests(args)
+        requests = _requests(args, effects.shared_options(args, say))
         flags = Flags(**{flag.name: getattr(args, flag.name) for flag in fields(Flags)})
-        contents = read_file(source, flags)
+        looks_ahead = bool(args.regressors or args.forecast)
+        contents = read_file(source, flags, args.regressors or (), looks_ahead)
         for line in (contents.summary, *contents.notices):
             say(line)
-        keys = list(contents.series.loaders)
-        many = len(keys) > 1 or bool(args.id)
-        plot_names = _plot_names(plots, keys)
-        check_targets(source, {"--output": output, **{n: n for n in plot_names.values()}})
+        horizon = effects.Horizon(contents)
+        series = horizon.series if looks_ahead else contents.series
+        many = len(series.loaders) > 1 or bool(args.id)
+        planned = pictures.plan(pictures.asked_for(args), list(series.loaders), list(requests))
+        check_targets(inputs, {"--output": output, **{one.name: one.name for one in planned}})
 
-        results: dict[str, Decompositions] = {}
+        tables: dict[str, pd.DataFrame] = {}
+        used: dict[str, dict[Hashable, uses.Used]] = {}
         failed = False
         for label, request in requests.items():
             try:
-                fitted = fit_collection(
-                    contents.series, request, args.jobs, False if args.quiet else None
-                )
+                fitted = fit_collection(series, request, args.jobs, False if args.quiet else None)
+                _report(label, fitted, many, say)
+                failures = dict(fitted.failures)
+                if planned or uses.is_asked(args):
+                    used[label], errors = uses.put_to_use(fitted, args, horizon)
+                    if not used[label]:
+                        raise next(iter(errors.values()))
+                    failures |= {key: str(error) for key, error in errors.items()}
+                    _report_uses(label, used[label], many, len(requests) > 1, say)
             except FitError as error:
-                if len(requests) == 1 or (label == list(requests)[-1] and not results):
+                if len(requests) == 1 or (label == list(requests)[-1] and not tables):
                     raise FitError(f"{label} failed. {error}") from error
-                print(f"{label} failed. {error}", file=sys.stderr)
+                complain(f"{label} failed. {error}")
                 failed = True
                 continue
-            _report(label, fitted, many, say)
-            failed |= bool(fitted.failures)
-            results[label] = fitted
-        pictures = {name: _draw(*plot, name, results, many) for plot, name in plot_names.items()}
+            _report_scale(label, fitted, args, say)
+            for line in summarise({key: [why] for key, why in failures.items()}, "failed"):
+                complain(line)
+            failed |= bool(failures)
+            asked = uses.is_asked(args)
+            tables[label] = uses.table_of(fitted, used[label]) if asked else fitted.to_frame()
+        drawn = {one.name: pictures.draw(one, used, args, many) for one in planned}
 
+    table = _table(tables, many, len(requests) > 1)
     with ExitStack() as unfinished:
-        for name, picture in pictures.items():
+        for name, picture in drawn.items():
             if picture:
                 unfinished.enter_context(opened(name)).write(picture)
         if output is not None:
-            write_table(_table(results, many, len(requests) > 1), output)
+            write_table(table, output)
     if output is None:
-        write_table(_table(results, many, len(requests) > 1), None)
-    if written := [name for name in (output, *filter(pictures.get, pictures)) if name]:
+        write_table(table, None)
+    if written := [name for name in (output, *filter(drawn.get, drawn)) if name]:
         say(f"Wrote {', '.join(written)}.")
     return int(failed)
 
@@ -103,15 +114,8 @@ def _source(args: argparse.Namespace) -> str:
     if args.file is not None:
         return args.file
     # A flag that takes several values also takes a FILE that comes after them.
-    for given in (
-        args.periods,
-        args.time,
-        args.value,
-        args.id,
-        args.method,
-        args.missing,
-        args.where,
-    ):
+    lists = ("periods", "time", "value", "id", "method", "missing", "where", "regressors")
+    for given in (getattr(args, name) for name in lists):
         if (
             given
             and len(given) > 1
@@ -126,7 +130,7 @@ def _source(args: argparse.Namespace) -> str:
     return STANDARD_INPUT
 
 
-def _requests(args: argparse.Namespace) -> dict[str, Request]:
+def _requests(args: argparse.Namespace, shared: Mapping[str, Any]) -> dict[str, Request]:
     """Each method with the options that it has. `METHOD.NAME` is an option for one method."""
     periods = args.periods and [p for text in args.periods for p in text.split(",") if p]
     if periods and periods[0].lower() in ("none", "auto") and len(periods) == 1:
@@ -136,20 +140,24 @@ def _requests(args: argparse.Namespace) -> dict[str, Request]:
     except InputError as error:
         raise InputError(f"--periods: {error}") from error
 
-    uses = [
+    given = [
         use
         for text in args.method or ["mstl"]
         for use in ([text] if Path(text).is_file() else text.split(","))
     ]
-    methods = {use: _load(use) for use in uses}
-    options: dict[str, dict[str, Any]] = {use: {} for use in methods}
+    methods = {use: _load(use) for use in given}
+    options: dict[str, dict[str, Any]] = {use: dict(shared) for use in methods}
     for key, value in sorted(parse_options(args).items(), key=lambda item: "." in item[0]):
         owner, _, name = key.rpartition(".")
         meant = [use for use in methods if owner in ("", Path(use).stem.replace("-", "_"))]
         if not meant:
             raise InputError(f"--option {key}: {owner!r} is not among the methods given.")
+        if not owner and name in shared:
+            raise InputError(f"--option {name} and `{name}=` say the same thing. Keep one.")
         names = {use: methods[use].option_names for use in meant}
         takers = [use for use, valid in names.items() if valid is None or name in valid]
+        if name in SHARED_KEYWORDS and not isinstance(value, bool | None):
+            takers = meant
         if not takers:
             valid = {option for known in names.values() for option in known or ()}
             dispatch.check_option_names(f"--option: {' or '.join(meant)}", [name], valid)
@@ -173,8 +181,6 @@ def _report(label: str, fitted: Decompositions, many: bool, say: Say) -> None:
             say(line)
         for layout, count in Counter(map(_steps_and_periods, fitted.values())).most_common(3):
             say(f"{label}: {count:,} series with {layout}.")
-        for line in summarise({key: [why] for key, why in fitted.failures.items()}, "failed"):
-            print(_as_flags(line), file=sys.stderr)
         return
     ((key, parts),) = fitted.items()
     for notice in fitted.notices.get(key, ()):
@@ -184,8 +190,31 @@ def _report(label: str, fitted: Decompositions, many: bool, say: Say) -> None:
     say(f"{counted(len(index), 'point')}{span}, with {_steps_and_periods(parts)}.")
     strengths = ", ".join(f"{name} {value:.2f}" for name, value in parts.strength.items())
     say(f"Strength by {label}: {strengths}.")
-    if (power := parts.settings.get("boxcox")) is not None:
-        say(f"{label}'s columns are all on the Box-Cox scale, with λ = {power:.4g}.")
+
+
+def _report_uses(
+    label: str, used: Mapping[Hashable, uses.Used], many: bool, compared: bool, say: Say
+) -> None:
+    notices = {key: one.notices for key, one in used.items()}
+    for line in summarise(notices) if many else next(iter(notices.values())):
+        say(f"{label}: {line}" if compared else line)
+
+
+def _report_scale(label: str, fitted: Decompositions, args: argparse.Namespace, say: Say) -> None:
+    first = next(iter(fitted.values()))
+    if (power := first.settings.get("boxcox")) is None:
+        return
+    powers = {parts.settings.get("boxcox") for parts in fitted.values()}
+    which = f"λ = {power:.4g}" if len(powers) == 1 else "a λ for each series"
+    if args.original_units:
+        say(f"{label} was fitted with Box-Cox {which}. Its columns are in the series' own units.")
+    else:
+        say(
+            f"{label}'s parts and `observed` are on the Box-Cox scale, with {which}. "
+            "--original-units turns them back."
+            + " The other columns are in the series' own units."
+            * uses.is_asked(args)
+        )
 
 
 def _steps_and_periods(parts: Decomposition) -> str:
@@ -202,55 +231,15 @@ def _steps_and_periods(parts: Decomposition) -> str:
     return f"steps of {settings['step']} and {text}" if "step" in settings else text
 
 
-def _plot_names(plots: Mapping[str, str | None], keys: list[Any]) -> dict[tuple[str, Any], str]:
-    """The file for each flag and series. With many series, each name gets the series' id."""
-    names: dict[tuple[str, Any], str] = {}
-    for flag, name in plots.items():
-        if name is None:
-            continue
-        if len(keys) > _MOST_PLOTS:
-            raise InputError(
-                f"{flag} draws a file for each series, at most {_MOST_PLOTS}, and there are "
-                f"{len(keys):,}. Leave it out, or pass fewer series."
-            )
-        for key in keys:
-            tag = re.sub(r"\W+", "_", str(key)).strip("_")[:60]
-            own = str(Path(name).with_stem(f"{Path(name).stem}-{tag}")) if len(keys) > 1 else name
-            while own.lower() in map(str.lower, names.values()):
-                own = str(Path(own).with_stem(f"{Path(own).stem}_"))
-            names[flag, key] = own
-    return names
-
-
-def _draw(
-    flag: str, key: Any, name: str, results: Mapping[str, Decompositions], many: bool
-) -> bytes | None:
-    from matplotlib import pyplot
-
-    from mstl_bench.plots import common, plot_components, plot_seasons
-
-    overlaid = {label: fitted[key] for label, fitted in results.items() if key in fitted}
-    if not overlaid or (many and flag != "--plot" and not common.seasons_of(overlaid)):
-        return None
-    if len({parts.settings.get("boxcox") for parts in overlaid.values()}) > 1:
-        raise InputError(f"{flag} cannot overlay parts on different Box-Cox scales. Use one λ.")
-    pyplot.switch_backend("agg")
-    draw = plot_components if flag == "--plot" else plot_seasons
-    figure = draw(overlaid, title=str(key) if many else None)
-    picture = io.BytesIO()
-    figure.savefig(picture, format=Path(name).suffix[1:].lower(), dpi=common.DPI)
-    pyplot.close(figure)
-    return picture.getvalue()
-
-
-def _table(results: Mapping[str, Decompositions], many: bool, compared: bool) -> pd.DataFrame:
+def _table(tables: Mapping[str, pd.DataFrame], many: bool, compared: bool) -> pd.DataFrame:
     """The time and the parts, after the ids for many series, and the method for several."""
     frames = []
-    for label, fitted in results.items():
-        frame = fitted.to_frame()
+    for label, frame in tables.items():
         frame = frame if many else frame.iloc[:, 1:]
         if compared:
             frame.insert(0, unused_name("method", frame.columns), label)
         frames.append(frame)
     table = frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
-    return table[[*table.columns.drop("remainder"), "remainder"]]
+    # A part that only a later method has comes before the remainder too.
+    last = list(frames[0].columns[frames[0].columns.get_loc("remainder") :])
+    return table[[*table.columns.drop(last), *last]]

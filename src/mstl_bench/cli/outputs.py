@@ -5,7 +5,7 @@ import gzip
 import io
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -25,14 +25,14 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _FORMULA = r"^([=@\t\r]|[+-].*[^\d.])"
 
 
-def check_targets(source: str, targets: Mapping[str, str | None]) -> None:
+def check_targets(sources: Sequence[str], targets: Mapping[str, str | None]) -> None:
     """Refuse an output, given by flag, that cannot be written or would replace another file."""
     flags: dict[Path, str] = {}
     for flag, name in targets.items():
         if name is None:
             continue
         path = Path(name).expanduser().resolve()
-        if _is_input(path, source):
+        if any(_is_input(path, source) for source in sources):
             raise InputError(f"{flag} {name!r} is the input file. Choose another name.")
         if flags.setdefault(path, flag) != flag:
             raise InputError(f"{flags[path]} and {flag} name the same file. Choose two names.")

@@ -83,3 +83,23 @@ def _drift(days: np.ndarray, size: float) -> np.ndarray:
     if strides.min() < 1 or np.median(strides) > 1 or np.abs(spacings - strides).max() > 0.45:
         return days
     return days - size * np.r_[0, np.cumsum(strides)]
+
+
+def later_parts(wall: pd.DatetimeIndex, step: Step, count: int) -> pd.DatetimeIndex | None:
+    """The next steps of a calendar that `by_parts_of_year` found: its last year, over again."""
+    per_year = YEAR / step.seconds
+    days = np.diff(wall) / np.timedelta64(1, "D")
+    if round(per_year, 9) not in _STEPS_A_YEAR or len(wall) < max(per_year, 6):
+        return None
+    in_weeks = not (days % 7).any()
+    if not in_weeks and per_year <= 12:
+        return None
+    year = wall[-round(per_year) :]
+    later = [
+        year + (pd.Timedelta(weeks=52 * n) if in_weeks else pd.DateOffset(years=n))
+        for n in range(1, count // len(year) + 2)
+    ]
+    times = later[0].append(later[1:])
+    # The end of February moves in a leap year.
+    ends = np.tile(year.is_month_end, len(later)) & (not in_weeks)
+    return times.where(~ends, times + pd.offsets.MonthEnd(0))[:count]

@@ -10,6 +10,7 @@ import pandas as pd
 
 from mstl_bench.errors import InputError
 from mstl_bench.parts import Moments
+from mstl_bench.series.calendar_steps import later_parts
 from mstl_bench.series.steps import DAY, MONTH, WEEK, Step
 
 _TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
@@ -130,7 +131,9 @@ class Clock:
         if not by_clock:
             return pd.Index(index[-1] + pd.to_timedelta(later * self._stride)).as_unit(index.unit)
         wall = index.tz_localize(None)
-        if self.months_a_step:
+        if (uneven := later_parts(wall, self.step, count)) is not None:
+            times = uneven
+        elif self.months_a_step:
             times = _later_months(wall, later * self.months_a_step)
         elif self.step.open_per_week:
             times = _later_open_steps(wall, self.step, count)

@@ -56,7 +56,10 @@ def read_series(
     return pd.Series(values, labels.index, name=labels.name)
 
 
-def read_file(path: str | os.PathLike[str], flags: Flags, beside: Sequence[str] = ()) -> Contents:
+def read_file(
+    path: str | os.PathLike[str], flags: Flags, beside: Sequence[str] = (), open_end: bool = False
+) -> Contents:
+    """`open_end` says that rows after a series' last value are its future, and not gaps."""
     table = load_table(
         path,
         member=flags.member,
@@ -64,7 +67,7 @@ def read_file(path: str | os.PathLike[str], flags: Flags, beside: Sequence[str] 
         sheet=flags.sheet,
         header_row=flags.header_row,
     )
-    rows = name_columns(table, flags, beside)
+    rows = replace(name_columns(table, flags, beside), open_end=open_end)
     try:
         for step in STEPS:
             rows = step(rows, flags)

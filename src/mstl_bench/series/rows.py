@@ -36,6 +36,7 @@ class Rows:
     Attributes:
         beside: columns that are read along with the values, such as regressors.
         numbers: the values and the columns beside them, once they are read.
+        open_end: the rows after a series' last value are its future.
     """
 
     table: Table
@@ -45,6 +46,7 @@ class Rows:
     beside: list[Hashable] = field(default_factory=list)
     stamps: Stamps | None = None
     numbers: Mapping[Hashable, np.ndarray] = field(default_factory=dict)
+    open_end: bool = False
 
     @property
     def others(self) -> list[Hashable]:
@@ -218,7 +220,7 @@ def read_numbers(rows: Rows, flags: Flags) -> Rows:
                 f"Row {column.index[infinite.argmax()]}, column {quote(name)}: the value is "
                 f"infinite. Correct it, or give `missing=` {quote(column.iloc[infinite.argmax()])}."
             )
-        if (gaps := np.isnan(values)).any():
+        if name not in rows.beside and (gaps := _gaps(rows, values)).any():
             remarks.append(
                 f"{'Left out' if flags.combines else 'Left gaps for'} "
                 f"{counted(int(gaps.sum()), 'missing value')} in column {quote(name)}, "
@@ -227,6 +229,14 @@ def read_numbers(rows: Rows, flags: Flags) -> Rows:
         notices += [*remarks, *missing.code_notices(values, column)]
         numbers[name] = values
     return replace(rows.noting(*notices), numbers=numbers)
+
+
+def _gaps(rows: Rows, values: np.ndarray) -> np.ndarray:
+    gaps = np.isnan(values)
+    if not (rows.open_end and gaps.any()):
+        return gaps
+    order = pd.Series(np.arange(len(values)) if rows.stamps is None else rows.stamps.index).rank()
+    return gaps & (order <= order.mask(gaps).groupby(rows.series).transform("max")).to_numpy()
 
 
 def merge_repeats(rows: Rows, flags: Flags) -> Rows:

@@ -1,0 +1,101 @@
+"""The `--plot` flags: a file's name for each picture, and its bytes."""
+
+import argparse
+import io
+import re
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from mstl_bench.cli.uses import LEVEL, THRESHOLD, Used
+from mstl_bench.errors import InputError
+
+# These show all methods in one picture. The others have a file for each.
+_OVERLAID = ("--plot", "--plot-seasons")
+_SINGLE = ("--plot-effects", "--plot-forecast", "--plot-filled", "--plot-anomalies")
+_MOST_SERIES = 50
+
+
+@dataclass(frozen=True)
+class Picture:
+    flag: str
+    key: Hashable
+    methods: tuple[str, ...]
+    name: str
+
+
+def asked_for(args: argparse.Namespace) -> dict[str, str]:
+    names = {flag: getattr(args, flag[2:].replace("-", "_")) for flag in (*_OVERLAID, *_SINGLE)}
+    return {flag: name for flag, name in names.items() if name is not None}
+
+
+def plan(
+    asked: Mapping[str, str], keys: Sequence[Hashable], methods: Sequence[str]
+) -> list[Picture]:
+    """A file for each flag and series. Where there are several, each name gets the series' id."""
+    pictures: list[Picture] = []
+    for flag, name in asked.items():
+        if len(keys) > _MOST_SERIES:
+            raise InputError(
+                f"{flag} draws a file for each series, at most {_MOST_SERIES}, and there are "
+                f"{len(keys):,}. Leave it out, or pass fewer series."
+            )
+        shown = [tuple(methods)] if flag in _OVERLAID else [(method,) for method in methods]
+        for key, these in product(keys, shown):
+            tags = [key] * (len(keys) > 1) + [Path(these[0]).stem] * (len(shown) > 1)
+            tails = [re.sub(r"\W+", "_", str(tag)).strip("_")[:60] for tag in tags]
+            own = str(Path(name).with_stem("-".join([Path(name).stem, *tails]))) if tags else name
+            while own.lower() in (picture.name.lower() for picture in pictures):
+                own = str(Path(own).with_stem(f"{Path(own).stem}_"))
+            pictures.append(Picture(flag, key, these, own))
+    return pictures
+
+
+def draw(
+    picture: Picture,
+    used: Mapping[str, Mapping[Hashable, Used]],
+    args: argparse.Namespace,
+    many: bool,
+) -> bytes | None:
+    """None where one of many series has nothing to show."""
+    from matplotlib import pyplot
+
+    from mstl_bench.plots import common
+
+    key = picture.key
+    own = {label: used[label][key] for label in picture.methods if key in used.get(label, ())}
+    parts = {label: one.parts for label, one in own.items()}
+    if not own or (many and picture.flag == "--plot-seasons" and not common.seasons_of(parts)):
+        return None
+    if len({one.settings.get("boxcox") for one in parts.values()}) > 1:
+        raise InputError(
+            f"{picture.flag} cannot overlay parts on different Box-Cox scales. "
+            "Use one λ, or --original-units."
+        )
+    pyplot.switch_backend("agg")
+    figure = _figure(picture.flag, own, args, str(key) if many else None)
+    drawn = io.BytesIO()
+    figure.savefig(drawn, format=Path(picture.name).suffix[1:].lower(), dpi=common.DPI)
+    pyplot.close(figure)
+    return drawn.getvalue()
+
+
+def _figure(
+    flag: str, used: Mapping[str, Used], args: argparse.Namespace, title: str | None
+) -> Any:
+    from mstl_bench.plots import plot_components, plot_seasons
+    from mstl_bench.plots.uses import plot_forecast
+
+    if flag in _OVERLAID:
+        overlay = plot_components if flag == "--plot" else plot_seasons
+        return overlay({label: one.parts for label, one in used.items()}, title=title)
+    (one,) = used.values()
+    if flag == "--plot-forecast":
+        return plot_forecast(one.parts, one.forecast, args.level or LEVEL, title=title)
+    if flag == "--plot-anomalies":
+        return one.parts.plot_anomalies(threshold=args.threshold or THRESHOLD, title=title)
+    return (one.parts.plot_filled if flag == "--plot-filled" else one.parts.plot_effects)(
+        title=title
+    )

@@ -1,0 +1,147 @@
+"""`--forecast`, `--filled`, `--anomalies` and `--original-units`: more columns and rows."""
+
+import argparse
+import warnings
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from mstl_bench.cli.effects import Horizon
+from mstl_bench.decomposition import Decomposition
+from mstl_bench.errors import FitError, InputError
+from mstl_bench.many import Decompositions, unused_name
+from mstl_bench.series.steps import Step, duration_seconds
+from mstl_bench.wording import counted, listed
+
+LEVEL, THRESHOLD = 0.95, 4.0
+# Each flag that only adjusts others, and those others.
+_NEEDS = {
+    "level": ("forecast",),
+    "plot_forecast": ("forecast",),
+    "threshold": ("anomalies", "plot_anomalies"),
+    "plot_effects": ("holidays", "regressors"),
+    "holiday_window": ("holidays",),
+    "response": ("regressors",),
+}
+
+
+@dataclass
+class Used:
+    """One series' parts as they are to be shown, and what was made of them."""
+
+    parts: Decomposition
+    columns: dict[str, pd.Series] = field(default_factory=dict)
+    forecast: pd.DataFrame | None = None
+    notices: list[str] = field(default_factory=list)
+
+
+def check_flags(args: argparse.Namespace) -> None:
+    """Refuse before the fit what could only fail after it."""
+    for flag, needed in _NEEDS.items():
+        if getattr(args, flag) is not None and not any(getattr(args, name) for name in needed):
+            others = " or ".join(f"`{name}=`" for name in needed)
+            raise InputError(f"`{flag}=` needs {others}. Give that too, or neither.")
+    if args.level is not None and not 0 < args.level < 1:
+        raise InputError(f"--level is a share between 0 and 1, such as 0.95; not {args.level:g}.")
+    if args.threshold is not None and not 0 < args.threshold < np.inf:
+        raise InputError(f"--threshold is a number above zero, such as 4; not {args.threshold:g}.")
+    if (ahead := args.forecast) is not None:
+        try:
+            length = int(ahead) if ahead.isdecimal() else duration_seconds(ahead)
+        except InputError:
+            length = 0
+        if not length:
+            raise InputError(
+                f"--forecast is a number of steps or a duration, such as 168 or 1W; not {ahead!r}."
+            )
+
+
+def is_asked(args: argparse.Namespace) -> bool:
+    return bool(args.forecast or args.filled or args.anomalies or args.original_units)
+
+
+def put_to_use(
+    fitted: Decompositions, args: argparse.Namespace, horizon: Horizon
+) -> tuple[dict[Hashable, Used], dict[Hashable, InputError | FitError]]:
+    """Each series' uses, and the error of each series for which they failed."""
+    used, errors = {}, {}
+    for key, parts in fitted.items():
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            try:
+                used[key] = _use(parts, args, horizon.steps.get(key), horizon.future.get(key))
+            except (InputError, FitError) as error:
+                errors[key] = error
+                continue
+        used[key].notices += [str(warning.message) for warning in caught]
+    return used, errors
+
+
+def _use(
+    parts: Decomposition, args: argparse.Namespace, step: Step | None, future: pd.DataFrame | None
+) -> Used:
+    used = Used(parts.in_original_units() if args.original_units else parts)
+    if args.filled:
+        used.columns["filled"] = parts.filled
+    if args.anomalies:
+        found = parts.anomalies(args.threshold or THRESHOLD)
+        for name in ("expected", "score"):
+            used.columns[f"anomaly_{name}"] = found[name].reindex(parts.observed.index)
+        worst = f", the most so at {found['score'].abs().idxmax()}" if len(found) else ""
+        used.notices.append(f"Found {counted(len(found), 'unusual point')}{worst}.")
+    if args.forecast:
+        count, level = _steps_ahead(args.forecast, step), args.level or LEVEL
+        used.forecast = parts.forecast(count, level, _regressors_ahead(future, count))
+        used.notices.append(
+            f"Forecast {counted(count, 'step')}, to {used.forecast.index[-1]}, with "
+            f"{100 * level:g}% intervals: see the table's last rows."
+        )
+    return used
+
+
+def _steps_ahead(text: str, step: Step | None) -> int:
+    if text.isdecimal():
+        return int(text)
+    count = step.count(duration_seconds(text)) if step else None
+    if not count or count < 1:
+        raise InputError(
+            f"--forecast {text} cannot be counted in this series' steps. Give a number."
+        )
+    return round(count)
+
+
+def _regressors_ahead(future: pd.DataFrame | None, count: int) -> pd.DataFrame | None:
+    if future is None:
+        return None
+    complete = np.flatnonzero(future.notna().all(axis=1))
+    if (reach := complete[-1] + 1 if len(complete) else 0) < count:
+        raise InputError(
+            f"A forecast of {counted(count, 'step')} needs {listed(future.columns)} that far, and "
+            f"the file has {counted(int(reach), 'step')} of that after the last value. Add rows "
+            f"with the regressors and an empty value, or "
+            + (f"give `forecast=` {reach}." if reach else "leave out `regressors=`.")
+        )
+    return future.iloc[:count].reset_index(drop=True)
+
+
+def table_of(fitted: Decompositions, used: Mapping[Hashable, Used]) -> pd.DataFrame:
+    """`fitted.to_frame()` with the uses' columns, and each forecast below its own series."""
+    whole = fitted.to_frame()
+    *ids, time = whole.columns[: whole.columns.get_loc("observed")]
+    blocks, end = [], 0
+    for key, parts in fitted.items():
+        block = whole.iloc[end : (end := end + len(parts.observed))]
+        if (own := used.get(key)) is None:
+            # In other units than the rest, a series would mislead.
+            continue
+        columns = {"observed": own.parts.observed, **own.parts.components()}
+        columns |= {str(unused_name(name, whole)): part for name, part in own.columns.items()}
+        blocks.append(block.assign(**{name: part.to_numpy() for name, part in columns.items()}))
+        if own.forecast is not None:
+            ahead = own.forecast.rename(columns=lambda name: unused_name(name, whole))
+            ahead = ahead.rename_axis(time).reset_index()
+            ahead[ids] = block[ids].iloc[[0] * len(ahead)].reset_index(drop=True)
+            blocks.append(ahead)
+    return pd.concat(blocks, ignore_index=True)
