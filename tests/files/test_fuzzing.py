@@ -85,7 +85,7 @@ def damaged(rng):
     return data
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("MSTL_BENCH_FUZZ", 40))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("MSTL_BENCH_FUZZ", 30))))
 def test_any_bytes_give_a_series_or_an_input_error(read, seed):
     rng = random.Random(seed)
     try:

@@ -6,7 +6,7 @@ from collections.abc import Container
 # Advice in Python, and what does the same here.
 _PHRASES = (
     (r"\bclock='(\w+)'", r"--clock \1"),
-    (r"`?\brobust=True`?", "--option robust=true"),
+    (r"`?\brobust=True`?( \(--option robust=true\))?", "--option robust=true"),
     (r"`?\bmethod=['\"](\w+)['\"]`?", r"--method \1"),
     (r"Convert them to the place's zone, as with tz_convert\(.*\)", "Give the place's --timezone"),
     (r"Give a pandas Series with a DatetimeIndex", "Name their column with --time"),

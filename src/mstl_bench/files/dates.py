@@ -139,8 +139,8 @@ def interval_starts(cells: pd.Series, where: str) -> tuple[pd.Series, list[str]]
     # In 09:00-05:00 the end is a UTC offset, unless it moves with the start.
     if between == "-" and len(ends) <= 3 and all(re.match(r"(0?\d|1[0-2]):", e) for e in ends):
         return cells, []
-    mark = re.escape(between).replace("\\ ", " ")
-    pattern = f"^((?:.*?{mark}){{{start.count(between)}}}.*?){mark}.*$"
+    mark = re.sub(r"\\-|[–—]", "[-–—]", re.escape(between).replace("\\ ", " "))
+    pattern = f"^((?:.*?{mark}){{{len(re.findall(mark, start))}}}.*?){mark}.*$"
     starts = pc.replace_substring_regex(pa.array(cells), pattern, r"\1")
     notice = f"Took the start of each interval in {where}."
     return pd.Series(pd.arrays.ArrowStringArray(starts), cells.index, name=cells.name), [notice]

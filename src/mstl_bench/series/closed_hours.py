@@ -77,6 +77,8 @@ def find_open_hours(present: np.ndarray, start: float, step: float) -> OpenHours
     by_step = _open_slots(present, slot % per_day, per_day)
     if by_step is not None:
         slots &= by_step
+        # What closes at night, and has not reached a weekend yet, most likely closes then too.
+        slots[5:] &= weekend.any()
     elif present.mean() < 0.8:
         return None
     return None if slots.all() else OpenHours(slots, int(first_slot), step, offset, len(present))

@@ -164,7 +164,7 @@ def only_value_column(
     if len(texts) == 1 and not events:
         return texts[0], []
     problem = "No column holds measurements" + (f": {why}." if why else ".")
-    if events and stamps is not None:
+    if stamps is not None and (events or not reasons):
         problem += f" {binning_advice(stamps, 'count')}"
     elif reasons:
         problem += " To take one all the same, name it with `value=`."
