@@ -45,8 +45,10 @@ def decompose(
     if not is_labelled(y):
         return fit_regular(chosen, as_floats(y), None, periods, options)
 
+    from mstl_bench.series.foreign import as_pandas
     from mstl_bench.series.frames import only_series
 
+    y = as_pandas(y)
     if "regressors" in options and (names := regressor_columns(chosen, options, y)):
         values, labels = only_series(y.drop(columns=names))
         options["regressors"] = y[names].set_axis(labels.index)

@@ -19,6 +19,7 @@ from mstl_bench.fitting import dispatch, registry
 from mstl_bench.fitting.keywords import SHARED_KEYWORDS, regressor_columns
 from mstl_bench.fitting.periods import as_list
 from mstl_bench.processes.pool import Outcome, Request, fit_all
+from mstl_bench.series.foreign import as_pandas
 from mstl_bench.series.frames import Collection, Loader, split
 from mstl_bench.series.labelled import Labels
 from mstl_bench.wording import listed, quote
@@ -129,6 +130,7 @@ def decompose_many(
         InputError, FitError: only if the call itself is wrong, or every series fails.
     """
     chosen = registry.load(method)
+    data = as_pandas(data)
     if names := regressor_columns(chosen, options, data):
         columns = {name: split(data, id, time, name).loaders for name in names}
         series = split(data.drop(columns=names), id, time, value)

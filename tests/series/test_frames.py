@@ -91,6 +91,19 @@ def test_values_without_labels_stay_arrays(bare):
     assert type(decompose(bare(Y.to_numpy()), 7).trend) is np.ndarray
 
 
+@pytest.mark.parametrize(
+    "convert", [pl.from_pandas, arrow, lambda f: f.set_index("ds").to_xarray()]
+)
+def test_regressors_may_come_in_such_frames_too(convert):
+    x = pd.Series(np.random.default_rng(1).normal(size=len(Y)), DAYS, name="x")
+    both = pd.DataFrame({"y": Y + 3 * x, "x": x}).reset_index()
+    for parts in (
+        decompose(convert(both), regressors="x"),
+        decompose(Y + 3 * x, regressors=convert(x.reset_index())),
+    ):
+        np.testing.assert_allclose(parts.effects["x"], 3 * (x - x.mean()), atol=0.4)
+
+
 def test_a_cube_is_sent_to_decompose_many():
     with pytest.raises(InputError, match=r"2 series.*decompose_many"):
         decompose(xr.DataArray(WIDE))

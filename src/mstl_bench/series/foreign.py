@@ -6,6 +6,7 @@ that polars, pyarrow, DuckDB and others all have.
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mstl_bench.errors import InputError
@@ -65,6 +66,19 @@ def _from_model_calendar(index: Any) -> pd.DatetimeIndex:
             f"The calendar {index.calendar!r} has days that ours lacks. Pass `y.values`, with the "
             "periods as numbers of steps."
         ) from None
+
+
+def with_plain_times(data: Any) -> Any:
+    """Any frame or labelled series as a pandas one, with NumPy's times in its index and columns."""
+    data = as_pandas(data)
+    if not isinstance(data, pd.Series | pd.DataFrame):
+        return data
+    data = data.copy(deep=False)
+    data.index = plain_times(data.index)
+    for at, dtype in enumerate(data.dtypes if data.ndim == 2 else ()):
+        if not isinstance(dtype, np.dtype):
+            data.isetitem(at, plain_times(data.iloc[:, at]).array)
+    return data
 
 
 def plain_times(times: Any) -> Any:

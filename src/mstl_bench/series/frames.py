@@ -11,7 +11,7 @@ import pandas as pd
 
 from mstl_bench.errors import InputError
 from mstl_bench.files.stamps import Stamps
-from mstl_bench.series.foreign import as_pandas, plain_times
+from mstl_bench.series.foreign import as_pandas, plain_times, with_plain_times
 from mstl_bench.series.grid import Grid, lay_out
 from mstl_bench.series.labelled import Labels, grid_of, on_grid
 from mstl_bench.series.values import as_floats, is_labelled
@@ -154,14 +154,8 @@ def _split_frame(
     if id is not None and value is None and NIXTLA_VALUE in frame.columns:
         value = NIXTLA_VALUE
 
-    own_index = plain_times(frame.index)
-    cells = frame
-    if odd := [name for name, dtype in frame.dtypes.items() if not isinstance(dtype, np.dtype)]:
-        cells = frame.copy(deep=False)
-        for name in odd:
-            if (plain := plain_times(column := frame[name])) is not column:
-                cells[name] = plain
-    table = Table(cells)
+    table = Table(with_plain_times(frame))
+    own_index = table.cells.index
     ids, times, values = columns.named_roles(table, id=id, time=time, value=value)
     taken = {*ids, *times, *values}
     free = [name for name in frame.columns if name not in taken]

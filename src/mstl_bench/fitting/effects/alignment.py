@@ -9,6 +9,7 @@ import pandas as pd
 
 from mstl_bench.decomposition import is_effect_name
 from mstl_bench.errors import DecompositionWarning, InputError
+from mstl_bench.series.foreign import with_plain_times
 from mstl_bench.series.labelled import Labels
 from mstl_bench.wording import counted, quote
 
@@ -18,6 +19,7 @@ _TIME_INDEXES = (pd.DatetimeIndex, pd.PeriodIndex, pd.TimedeltaIndex)
 
 def as_table(given: Any) -> pd.DataFrame:
     """Float columns named by text. The index is the times if there are any."""
+    given = with_plain_times(given)
     if isinstance(given, pd.Series):
         given = given.to_frame("regressor" if given.name is None else given.name)
     if not isinstance(given, pd.DataFrame):
