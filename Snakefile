@@ -3,11 +3,7 @@ from snakemake.utils import min_version
 min_version("9.10")
 
 
-configfile: f"{workflow.basedir}/config.yaml"
-
-
 include: "workflow/rules/common.smk"
-include: "workflow/rules/data.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/score.smk"
 include: "workflow/rules/report.smk"
@@ -16,4 +12,4 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
-        STUDY / "summary.txt",
+        STUDY / steps.SUMMARY,

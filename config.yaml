@@ -85,12 +85,19 @@ timeout: 600 # seconds
 memory_mb: 4000
 give_up_after: 5 # a batch whose first fits all fail is given up
 retry_failed: false
+refit: null # labels to fit afresh
 
-significance: pooled # the paper's linear model on squared errors; or "paired"
+metrics: [rmse, mae] # the first leads the tables
+significance: auto # the paper's "pooled" test in a replication, and "paired" in any other study
+timed_on: vic_elec # the data set of the table of times; all of them in a study without it
+against: null # a published study, whose scores stand for its methods' fits
 score_season_sum: false
-compare_with_paper: true
 resamples: 2000 # of whole series, for the intervals
 agreement: null # label: another implementation, fitted to the same series and compared with it
+
+compare_with_paper: true
+published_series: 50 # inferred: the paper's number of series in a simulated cell
+readings: null # other readings of the protocol: see workflow/studies/readings.yaml
 
 # The appendix: MSTL's seasonal windows, on the stochastic cells. null leaves it out.
 window_study:

@@ -25,12 +25,12 @@ assert (timing[["wall_seconds", "cpu_seconds"]] > 0).all(axis=None)
 for cell in plan.cells.values():
     truths = stored.truths[stored.truths["cell"] == cell.name]
     fits = stored.fits[stored.fits["cell"] == cell.name]
-    options = plan.tasks["MSTL"][cell.name].options
+    options = plan.entrants["MSTL"].options[cell.name]
     by_r = pd.concat(
         decompose(series["observed"], cell.source.periods, "mstl_r", **options).to_frame()
         for _, series in truths.groupby("series")
     )
-    for row in rmse[(rmse["dataset"] == cell.dataset) & (rmse["dgp"] == cell.dgp)].itertuples():
+    for row in rmse[rmse["cell"] == cell.name].itertuples():
         estimates = by_r if row.method == "MSTL" else fits[fits["method"] == row.method]
         errors = estimates[row.component].to_numpy() - truths[row.component].to_numpy()
         assert np.isclose(row.rmse, np.sqrt(np.mean(errors**2)), rtol=1e-6), row

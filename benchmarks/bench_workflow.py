@@ -46,17 +46,17 @@ def _beside_the_reference() -> Iterator[Figure]:
 def _scoring_peak_mb(folder: str, series: int) -> float:
     scores = f"results/cheap/scores/MSTL/{CELL}.json"
     _run([*RUN, scores, "--config", f"series={series}", *CHEAP_STUDY], folder)
-    batches = [
-        path
-        for kind in ("data", "fits/MSTL")
-        for path in sorted(Path(folder, "results/cheap", kind, CELL).glob("*/*.npz"))
-    ]
     # The job's own peak: what the system reports for a child includes its parent's.
-    job = (
-        "import sys; from mstl_bench.stages.__main__ import score; score(*sys.argv[1:]);"
-        "from mstl_bench.study.worker import peak_bytes; print(peak_bytes())"
-    )
-    return int(_run([sys.executable, "-c", job, scores, *map(os.fspath, batches)], folder)) / 2**20
+    job = f"""
+from pathlib import Path
+from mstl_bench.processes.serving import peak_bytes
+from mstl_bench.stages.reporting import write_scores
+from mstl_bench.study.plan import Plan
+plan = Plan.read(study := Path("results/cheap"))
+write_scores(study, plan, plan.entrants["MSTL"], plan.cells["{CELL}"])
+print(peak_bytes())
+"""
+    return int(_run([sys.executable, "-c", job], folder)) / 2**20
 
 
 def _run(command: list[str], folder: str) -> str:

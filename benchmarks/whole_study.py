@@ -11,9 +11,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from mstl_bench.study import store
-from mstl_bench.study.plan import Plan, data_files
-from mstl_bench.study.supervisor import Supervisor
+from mstl_bench.study.plan import Plan
+from mstl_bench.study.running.supervisor import Supervisor
+from mstl_bench.study.store import batches, layout
 
 
 def main(study: str = "paper", *flags: str) -> None:
@@ -45,13 +45,12 @@ def _start_up_seconds(folder: Path) -> float:
     """What one worker of each method takes beyond its timed fit, times the number of its jobs."""
     plan = Plan.read(folder)
     cell = next(iter(plan.cells.values()))
-    batch = store.read_series(data_files(folder, cell)[0])
+    task = batches.read_tasks(layout.data_files(folder, cell)[0])[0]
     seconds = 0.0
-    for label, tasks in plan.tasks.items():
+    for entrant in plan.entrants.values():
         before = _children_cpu_seconds()
-        task = tasks[cell.name]
-        with Supervisor(task.use, task.options, plan.limits[label]) as supervisor:
-            fit = supervisor.fit(batch.series[0]["observed"], batch.periods)
+        with Supervisor(entrant, entrant.options[cell.name]) as supervisor:
+            fit = supervisor.fit(task)
         seconds += _children_cpu_seconds() - before - (fit.outcome.cpu_seconds or 0)
     return seconds * sum(len(cell.batches()) for cell in plan.cells.values())
 

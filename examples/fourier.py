@@ -16,7 +16,12 @@ def fit(
         orders = np.arange(1, min(harmonics, period // 2) + 1)
         angles = 2 * np.pi * np.outer(steps, orders) / period
         blocks.append(np.hstack([np.sin(angles), np.cos(angles)]))
-    weights = np.linalg.lstsq(np.hstack(blocks), y, rcond=1e-8)[0]
+    weights, _, rank, _ = np.linalg.lstsq(np.hstack(blocks), y, rcond=1e-8)
     ends = np.cumsum([block.shape[1] for block in blocks])
     trend, *seasons = (b @ w for b, w in zip(blocks, np.split(weights, ends[:-1]), strict=True))
-    return Decomposition(observed=y, trend=trend, seasonal=dict(zip(periods, seasons, strict=True)))
+    return Decomposition(
+        observed=y,
+        trend=trend,
+        seasonal=dict(zip(periods, seasons, strict=True)),
+        diagnostics={"rank": rank, "weights": weights},
+    )

@@ -1,18 +1,21 @@
 # From the project's folder: mstl-bench run --configfile examples/study.yaml
 study: example
 series: 10
-methods: [MSTL, Fourier-3, Fourier-10]
+methods: [MSTL, Fourier]
 datasets: [hourly, sawtooth]
+metrics: [rmse, examples/worst_error.py]
 compare_with_paper: false
 window_study: null
 
 method_settings:
-  Fourier-3: { use: examples/fourier.py, options: { harmonics: 3 } }
-  Fourier-10: { use: examples/fourier.py, options: { harmonics: 10 }, timeout: 60 }
+  Fourier:
+    use: examples/fourier.py
+    name: Fourier ({harmonics} waves)
+    sweep: { harmonics: [3, 5, 10] }
   Spline: { use: examples/spline_means.R, options: { df: 8 } } # needs R: add it to `methods`
 
 dataset_settings:
   sawtooth:
     use: examples/sawtooth.py
     periods: [7, 30]
-    cells: [{ gamma: 0.1 }, { gamma: 0.5 }]
+    cells: [{ amplitude: 1 }, { amplitude: 3 }]

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Run the smoke study locally and through Slurm, and check that the scores are the same.
+# Run the tests that need a real Slurm. Further arguments go to Snakemake.
 #
 #   scripts/check_slurm.sh            on a cluster, or wherever `sinfo` already answers
 #   scripts/check_slurm.sh --set-up   as root on a throwaway Debian machine: first installs and
@@ -55,10 +55,7 @@ fi
 export PATH="$project/.venv/bin:$PATH"
 cd "$project"
 python -m pip install --quiet snakemake-executor-plugin-slurm
-rm -rf results/check-local results/check-slurm
-mstl-bench run --study smoke --config study=check-local
-mstl-bench run --study smoke --slurm "${flags[@]}" "$@" --config study=check-slurm
-for table in rmse comparisons windows; do
-  cmp "results/check-local/tables/$table.csv" "results/check-slurm/tables/$table.csv"
-done
-echo "The scores from Slurm are the same as the local ones, byte for byte."
+# The nodes must see the tests' folder.
+mkdir -p results
+MSTL_BENCH_SLURM=1 MSTL_BENCH_SLURM_FLAGS="${flags[*]} $*" \
+  pytest -m slurm -s --basetemp results/check-slurm tests/workflow/test_slurm.py

@@ -1,4 +1,4 @@
-"""Skip the tests whose outside software is missing. In CI, only stR may be."""
+"""Skip the tests whose outside software is missing. In CI, only stR and Slurm may be."""
 
 import os
 import shutil
@@ -9,12 +9,18 @@ import pytest
 
 from mstl_bench.errors import NotReadyError
 
+PROGRAMS = {"latex": "pdflatex"}
+
 
 @cache
 def missing(marker):
     if marker == "browser":
         found = any(map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
         return None if found else "Chromium is not on the PATH"
+    if marker in PROGRAMS:
+        return None if shutil.which(PROGRAMS[marker]) else f"{PROGRAMS[marker]} is not on the PATH"
+    if marker == "slurm":
+        return None if os.environ.get("MSTL_BENCH_SLURM") else "run scripts/check_slurm.sh"
     from mstl_bench.methods.r.probe import r_versions
 
     try:
@@ -25,9 +31,9 @@ def missing(marker):
 
 
 def pytest_runtest_setup(item):
-    for marker in ("r", "stR", "browser"):
+    for marker in ("r", "stR", "browser", "latex", "slurm"):
         if item.get_closest_marker(marker) and (reason := missing(marker)):
-            if os.environ.get("MSTL_BENCH_NO_SKIPS") and marker != "stR":
+            if os.environ.get("MSTL_BENCH_NO_SKIPS") and marker not in ("stR", "slurm"):
                 pytest.fail(reason)
             pytest.skip(reason)
 
@@ -55,14 +61,14 @@ def plan_with():
     """Plans the paper's study with some layers of config over it."""
     import yaml
 
-    from mstl_bench.study.config import merge, resolve
-    from mstl_bench.study.location import workflow_root
-    from mstl_bench.study.planning import make_plan
+    from mstl_bench.paper.contents import settled
+    from mstl_bench.study.planning.config import merge
+    from mstl_bench.study.planning.planner import plan_study
 
     def plan(*layers, command_line=None, **keys):
-        config = yaml.safe_load((workflow_root() / "config.yaml").read_bytes())
+        given = {}
         for layer in (*layers, keys):
-            merge(config, yaml.safe_load(layer.read_bytes()) if hasattr(layer, "stem") else layer)
-        return make_plan(resolve(config, command_line))
+            merge(given, yaml.safe_load(layer.read_bytes()) if hasattr(layer, "stem") else layer)
+        return settled(plan_study(given, command_line)[0])
 
     return plan

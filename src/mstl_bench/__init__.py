@@ -8,12 +8,14 @@ from mstl_bench.moved import Finder
 
 if TYPE_CHECKING:
     from mstl_bench.api import decompose
+    from mstl_bench.datasets.task import Task
     from mstl_bench.decomposition import Decomposition
     from mstl_bench.errors import DecompositionWarning, FitError, InputError
     from mstl_bench.fitting.traits import Traits
     from mstl_bench.many import Decompositions, decompose_many
+    from mstl_bench.scoring.loading import load_study
+    from mstl_bench.scoring.metric import Metric
     from mstl_bench.series.reading import read_series
-    from mstl_bench.study.loading import load_study
 
 __all__ = [
     "Decomposition",
@@ -21,6 +23,8 @@ __all__ = [
     "Decompositions",
     "FitError",
     "InputError",
+    "Metric",
+    "Task",
     "Traits",
     "decompose",
     "decompose_many",
@@ -38,7 +42,9 @@ _HOMES = {
     "Traits": "fitting.traits",
     "decompose": "api",
     "decompose_many": "many",
-    "load_study": "study.loading",
+    "load_study": "scoring.loading",
+    "Metric": "scoring.metric",
+    "Task": "datasets.task",
     "read_series": "series.reading",
 }
 

@@ -17,6 +17,7 @@ MODULES = {
     "methods.str_r": "methods.r.str",
     "methods.tbats_r": "methods.r.tbats",
     "methods.traits": "fitting.traits",
+    "study.loading": "scoring.loading",
     "series.files": "series.reading",
 }
 

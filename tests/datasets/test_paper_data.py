@@ -3,6 +3,7 @@ import pytest
 
 from mstl_bench import InputError
 from mstl_bench.datasets import bootstrap, components, holdout, simulated, vic_elec
+from mstl_bench.datasets.task import Source, Task
 
 
 @pytest.mark.parametrize(("length", "periods"), [(1096, [7, 365]), (505, [24, 168])])
@@ -64,11 +65,12 @@ def test_the_bootstrap_joins_whole_blocks_after_a_random_start():
 @pytest.mark.parametrize("seed", range(10))
 def test_hidden_blocks_are_whole_separate_and_inside(seed):
     values = np.arange(200.0)
-    columns = holdout.hide_blocks(np.random.default_rng(seed), values, 10, 0.3)
-    hidden = np.isnan(columns["observed"])
+    source = Source("holdout", None, {"block": 10, "share": 0.3}, seed, "any")
+    (task,) = holdout.tasks(source, [0], Task(values, []))
+    hidden = np.isnan(task.values)
     edges = np.flatnonzero(np.diff(hidden)).reshape(-1, 2)
     assert np.diff(edges).ravel().tolist() == [10] * 6
-    assert np.array_equal(np.where(hidden, columns["held_out"], columns["observed"]), values)
+    assert np.array_equal(np.where(hidden, task.truth["held_out"], task.values), values)
 
 
 @pytest.mark.parametrize("season", ["Seasonal_2", "Seasonal 2", "season-2", "seasonal2"])

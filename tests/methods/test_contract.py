@@ -5,8 +5,8 @@ import pytest
 from mstl_bench.cli import main
 from mstl_bench.errors import InvalidResultError
 from mstl_bench.fitting.registry import BUILT_IN
-from mstl_bench.study.contract import CASES, check_case
 from mstl_bench.study.location import workflow_root
+from mstl_bench.study.running.contract import CASES, check_case
 
 EXAMPLES = workflow_root() / "examples"
 MARKS = {"mstl_r": pytest.mark.r, "tbats_r": pytest.mark.r, "str_r": pytest.mark.stR}

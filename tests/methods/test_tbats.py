@@ -5,10 +5,10 @@ import pytest
 from scipy.special import boxcox
 
 from mstl_bench import decompose
-from mstl_bench.datasets import simulated
+from mstl_bench.datasets import bootstrap, simulated
 from mstl_bench.errors import DecompositionWarning, FitError, InputError
 from mstl_bench.methods.tbats import context as tbats_context
-from mstl_bench.study import drawing
+from mstl_bench.study.running import drawing
 
 TIME = np.arange(240)
 WAVE = np.sin(2 * np.pi * TIME / 12)
@@ -195,5 +195,5 @@ def test_bad_options_are_refused_by_name(options):
 def test_errors_with_a_unit_root_do_not_cancel_the_level(plan_with):
     # On this variant the lowest AIC has an AR root of 1, and a remainder 13 times the series' size.
     source = plan_with().cells["vic_elec-bootstrap"].source
-    y = drawing.resample(source, drawing.decompose_original(source), [87]).series[87]["observed"]
+    y = drawing.draw(source, [87], bootstrap.original(source))[87].values
     assert tbats(y, [24, 168]).remainder.std() < y.std() / 2

@@ -1,44 +1,55 @@
 import csv
+import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
+import studies
 
-from mstl_bench.report.tables import paper
 from mstl_bench.report.tables.files import read_csv, write_csv
-from mstl_bench.report.tables.layout import (
-    escape_latex,
-    escape_markdown,
-    number,
-    to_latex,
-    to_markdown,
+from mstl_bench.report.tables.latex import escape_latex, to_latex
+from mstl_bench.report.tables.layout import Entry, Table, escape_markdown, number, row
+from mstl_bench.report.tables.tabulating import data_tables, write_tables
+
+
+def main_table(tmp_path, plan_with, errors, **config):
+    scores = studies.of_trend_errors(tmp_path, plan_with, errors, window_study=None, **config)
+    write_tables(scores, data_tables(scores))
+    return (tmp_path / "tables" / "table2_vic_elec.md").read_text()
+
+
+@pytest.mark.parametrize(
+    ("test", "entry"), [("paired", "1.2907 **×0.54↓**"), ("pooled", "**1.2907** ×0.54↓")]
 )
-from mstl_bench.scoring.replication import published
+def test_bold_is_on_the_quantity_that_was_tested(tmp_path, plan_with, test, entry):
+    """Half the error on 39 series and one wild fit: worse when pooled, and better by series."""
+    signs = np.tile([1.0, -1.0], (40, 500))
+    mine = signs * np.r_[np.full(39, 0.5), 7.542][:, None]
+    text = main_table(tmp_path, plan_with, {"MSTL": signs, "Mine": mine}, significance=test)
+    assert f"| Mine | {entry} |" in text
+    assert "| MSTL | 1.0000 |" in text
+    assert ("depends on which other methods" in text) == (test == "pooled")
+    assert "MSTL = classical, Mine = classical. Failed fits: 0." in text
 
 
-@pytest.fixture
-def tables(plan_with):
-    """The paper's own values, with only STR's significantly different."""
-    rmse = published().rename(columns={"published": "rmse", "published_series": "n_series"})
-    rmse = rmse.assign(n_failed=0, ci_low=np.nan, ci_high=np.nan, implementation="any")
-    rmse["p_value"] = rmse["method"].map({"STR": 0.049, "TBATS": 0.051, "Prophet": 0.9})
-    timing = pd.DataFrame({"method": ["STR", "MSTL"], "wall_seconds": [2521.0, 7.0]})
-    timing = timing.assign(
-        dataset="vic_elec", implementation="any", n_series=100, n_failed=0, cpu_seconds=0.5
+@pytest.mark.latex
+@pytest.mark.parametrize("packages", ["booktabs", "booktabs,graphicx"])
+def test_wide_long_and_awkward_tables_fit_the_page(tmp_path, packages):
+    score = Entry("0.0174", True, "0.0161 to 0.0188", "×0.41↓")
+    names = ["Ours (λ=10) & 5% [x]", "a/very/long/path/to/my_own_method_file.py", "Δ ≤ é"]
+    columns = ["Method", *(f"Season {period} RMSE" for period in range(9))]
+    rows = [row(names[n % 3], *[score] * 9, rule_above=n % 45 == 0) for n in range(70)]
+    table = Table("Wide and long.", columns, "l" + "r" * 9, rows, f"Uses {names[1]}. " * 5)
+    (tmp_path / "a.tex").write_text(
+        rf"\documentclass[a4paper,11pt]{{article}}\usepackage{{{packages}}}\begin{{document}}"
+        + to_latex(table, "table2_a")
+        + r"\end{document}"
     )
-    return {name: table for name, (table, _) in paper.numbered(plan_with(), rmse, timing).items()}
-
-
-def test_the_five_tables_are_laid_out_as_in_the_paper(tables):
-    assert [len(table.rows) for table in tables.values()] == [6, 24, 24, 4, 2]
-    daily = to_markdown(tables["table2_daily"])
-    assert "| γ | σ² | Method | Trend RMSE | Weekly RMSE | Yearly RMSE | Remainder RMSE |" in daily
-    assert "| 0.2 | 0 | STR | **0.0174** | **0.0151** | **0.0477** | **0.0514** |" in daily
-    assert "| 0.2 | 0 | TBATS | 0.1896 | 0.0171 | 0.1822 | 0.0569 |" in daily
-    assert "STR = str, TBATS = tbats, Prophet = prophet, MSTL = mstl. Failed fits: 0." in daily
-    assert r"STR & \textbf{399.4} & \textbf{408.0} &" in to_latex(tables["table4_vic_elec"])
-    assert "| Stochastic | 1 | 1 | 0.6 | 0.075 |" in to_markdown(tables["table1_parameters"])
-    assert "| STR | any | 100 | 0 | 2,520 | 0.5 |" in to_markdown(tables["table5_time"])
+    subprocess.run(["pdflatex", "-halt-on-error", "a.tex"], cwd=tmp_path, check=True, timeout=120)
+    log = (tmp_path / "a.log").read_text(errors="replace")
+    assert "Overfull" not in log and "too large" not in log
+    assert r"\newlabel{tab:table2_a}{{1}" in (tmp_path / "a.aux").read_text()
+    assert to_latex(table, "a").count("0.0161--0.0188") == 9 * 70
 
 
 def test_text_stays_text_in_latex():

@@ -1,13 +1,25 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
+import studies
 from scipy import stats
 
-from mstl_bench.scoring.accuracy import coverage_table, rmse_table
 from mstl_bench.scoring.costs import timing_table
+from mstl_bench.scoring.estimates import metric_table
 from mstl_bench.scoring.leaderboard import leaderboards
 from mstl_bench.scoring.significance import comparisons, holm
+
+
+@pytest.fixture
+def scores_of(plan_with, tmp_path):
+    return partial(studies.of_trend_errors, tmp_path, plan_with)
+
+
+def rmse_table(scores, tests):
+    return metric_table(scores, "rmse", tests)
 
 
 def noise(seed, scale=1.0, shape=(12, 30)):
@@ -95,7 +107,8 @@ def test_the_leaderboard_of_a_method_with_half_the_error(scores_of):
 
 def test_coverage_is_the_share_of_points_inside_the_band(scores_of):
     errors = noise(1)
-    table = coverage_table(scores_of({"MSTL": errors}, band=1.0))
+    scores = scores_of({"MSTL": errors}, band=1.0)
+    table = metric_table(scores, "coverage", comparisons(scores))
     assert table["coverage"].item() == pytest.approx(np.mean(np.abs(errors) <= 1))
 
 

@@ -1,16 +1,24 @@
 """A user's folder, in which the real workflow runs."""
 
+import contextlib
+import copy
 import os
+import shutil
 import subprocess
 import sys
 import textwrap
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import psutil
 import pytest
 import yaml
+
+from mstl_bench.paper.contents import settled
+from mstl_bench.stages.audit import Audit
+from mstl_bench.study.planning.planner import plan_study
 
 # Series number i of the `levels` data set lies near 100 * i, so a method can tell them apart.
 METHOD = """\
@@ -35,7 +43,7 @@ class Project:
     def __init__(self, folder):
         self.folder = folder
         self.results = folder / "results" / "mine"
-        self.env = {}
+        self.env = {"PYTHONDONTWRITEBYTECODE": ""}
         self.config = {
             "study": "mine",
             "series": 4,
@@ -64,7 +72,7 @@ class Project:
             self.config["methods"].append(label)
 
     def start(self, *flags, cores=2):
-        (self.folder / "mine.yaml").write_text(yaml.safe_dump(self.config))
+        (self.folder / "mine.yaml").write_text(yaml.safe_dump(self.config, sort_keys=False))
         command = [sys.executable, "-P", "-m", "mstl_bench", "run", *flags]
         return subprocess.Popen(
             [*command, "--cores", str(cores), "--configfile", "mine.yaml"],
@@ -89,6 +97,20 @@ class Project:
     def table(self, name):
         return pd.read_csv(self.results / "tables" / f"{name}.csv")
 
+    def audit(self, **keys):
+        """What a run would make, found in this process."""
+        with contextlib.chdir(self.folder):
+            plan, asked = plan_study({**self.config, **keys})
+            return Audit(Path("results/mine"), settled(plan), False, asked["refit"])
+
+    def copy_to(self, folder):
+        """As a colleague would get it: without Snakemake's metadata or the files' times."""
+        skipped = shutil.ignore_patterns(".snakemake", "calls.txt")
+        shutil.copytree(self.folder, folder, ignore=skipped, copy_function=shutil.copyfile)
+        other = copy.deepcopy(self)
+        other.folder, other.results = folder, folder / "results" / "mine"
+        return other
+
     def new_calls(self):
         """The fits since this was last asked, as sorted "file number" strings."""
         log = self.folder / "calls.txt"
@@ -105,8 +127,8 @@ class Project:
         ]
 
     @staticmethod
-    def wait_until(condition):
-        deadline = time.monotonic() + 120
+    def wait_until(condition, seconds=120):
+        deadline = time.monotonic() + seconds
         while not condition():
             assert time.monotonic() < deadline, "gave up waiting"
             time.sleep(0.05)

@@ -13,12 +13,14 @@ import pandas as pd
 import pytest
 import yaml
 
-from mstl_bench import load_study
-from mstl_bench.study.config import merge
-from mstl_bench.study.fingerprint import file_digest
+from mstl_bench import InputError, load_study
+from mstl_bench.cli import main
+from mstl_bench.processes.loaded import file_digest
 from mstl_bench.study.location import workflow_root
+from mstl_bench.study.planning.config import merge
 
-METHODS = ["MSTL", "Fourier-3", "Fourier-10"]
+METHODS = ["MSTL", "Fourier-harmonics3", "Fourier-harmonics10"]
+NOTE = "<b>a note</b> & $more$ {in braces} isn't code"
 
 
 def use_examples(project):
@@ -44,15 +46,17 @@ def study(shared_project):
         "real": {"use": "bootstrap", **real},
         "hidden": {"use": "holdout", **real},
     }
-    project.config["dataset_settings"]["sawtooth"]["cells"] = [{"gamma": 0.1}]
+    project.config["dataset_settings"]["sawtooth"]["cells"] = [{"amplitude": 1}, {"amplitude": 3}]
     project.config.update(datasets=["levels", "sawtooth", "three", "real", "hidden"])
-    project.config.update(methods=METHODS, notes=["<b>a note</b> & $more$"])
+    project.config["method_settings"]["Fourier"]["sweep"] = {"harmonics": [3, 10]}
+    project.config.update(notes=[NOTE])
     project.output = project.run()
     return project
 
 
 def test_each_data_set_has_its_own_components_for_every_method(study):
-    components = study.table("rmse").groupby(["method", "dataset"])["component"].agg(" ".join)
+    rmse = study.table("rmse").drop_duplicates(["method", "dataset", "component"])
+    components = rmse.groupby(["method", "dataset"])["component"].agg(" ".join)
     for method in METHODS:
         assert components[method].to_dict() == {
             "levels": "trend seasonal_6 remainder",
@@ -66,15 +70,19 @@ def test_each_data_set_has_its_own_components_for_every_method(study):
 
 def test_each_label_has_its_own_options(study):
     rmse = study.table("rmse").query("dataset == 'sawtooth' and component == 'seasonal_30'")
+    assert rmse["amplitude"].tolist() == [1] * 3 + [3] * 3
+    rmse = rmse.query("amplitude == 3")
     rmse = rmse.set_index("method")["rmse"]
-    assert rmse["Fourier-10"] < 0.7 * rmse["Fourier-3"]
+    assert rmse["Fourier-harmonics10"] < 0.7 * rmse["Fourier-harmonics3"]
 
 
 def test_the_tables_agree_with_the_store(study):
-    stored = load_study(study.results, methods=["Fourier-3"], datasets=["three"])
+    stored = load_study(study.results, methods=["Fourier-harmonics3"], datasets=["three"])
     both = stored.fits.merge(stored.truths, on=["cell", "series", "t"], suffixes=("", "_true"))
     for row in (
-        study.table("rmse").query("method == 'Fourier-3' and dataset == 'three'").itertuples()
+        study.table("rmse")
+        .query("method == 'Fourier-harmonics3' and dataset == 'three'")
+        .itertuples()
     ):
         errors = both[row.component] - both[f"{row.component}_true"]
         assert row.rmse == pytest.approx(np.sqrt((errors**2).mean()), rel=1e-7)
@@ -84,15 +92,101 @@ def test_held_out_error_is_near_the_noise(study):
     assert study.table("rmse").query("dataset == 'hidden'")["rmse"].between(0.7, 1.6).all()
 
 
-def test_the_run_ends_with_its_tables_and_their_place(study):
-    assert "Season 30 RMSE" in study.output
+def test_a_held_out_score_names_its_filler(study):
+    assert set(study.table("rmse").query("dataset == 'hidden'")["filler"]) == {"shared"}
+    assert "the shared filler" in (study.results / "tables" / "table6_hidden.md").read_text()
+
+
+def test_the_console_is_brief_and_opens_with_one_s_own_methods(study):
+    assert len(study.output.splitlines()) < 30
+    assert re.search(r"\n\nFourier \(10 waves\) (looks|cannot)", study.output)
     assert "results/mine/report.html" in study.output
+
+
+def test_every_released_table_is_written_with_its_columns(study):
+    released = json.loads((workflow_root() / "tests/data/released/0.1.0.json").read_bytes())
+    for file, columns in released["tables"]["harmonic"].items():
+        if not re.match(r"table[2-9]", file):
+            header = (study.results / "tables" / file).read_text().splitlines()[0].split(",")
+            assert header[: len(columns)] == columns, file
+
+
+def test_figures_are_vectors_at_a_page_s_or_a_column_s_width(study):
+    figures = study.results / "figures"
+    assert {"Fourier_harmonics_sweep.pdf", "MSTL_fits.pdf"} <= {f.name for f in figures.iterdir()}
+    for file in figures.glob("*.svg"):
+        assert re.search(r'width="(453.6|237.6)pt"', file.read_text()), file.name
+
+
+def test_diagnostics_are_stored(study):
+    outcomes = load_study(study.results, methods=METHODS[1], datasets="levels").outcomes
+    diagnostics = outcomes["diagnostics"][0]
+    assert (diagnostics["rank"], diagnostics["weights"].shape) == (9, (10,))
+
+
+def test_one_series_is_fitted_again_in_this_process(study, capsys, monkeypatch):
+    monkeypatch.chdir(study.folder)
+    assert main(["debug", "results/mine", METHODS[1], "three", "2", "--plot", "one.png"]) == 0
+    scores = load_study(study.results, methods=METHODS[1], datasets="three").scores
+    stored = scores.query("series == 2 and metric == 'rmse' and component == 'trend'")["value"]
+    assert f"RMSE: trend {stored.item():.6g}," in capsys.readouterr().out
+    assert (study.folder / "one.png").exists()
+    assert main(["debug", "results/mine", METHODS[1], "sawtooth", "2"]) == 2
+
+
+def test_snakemake_s_report_lists_the_results(study):
+    study.run("--report", "snakemake.html")
+    page = (study.folder / "snakemake.html").read_text()
+    assert "leaderboard.csv" in page and "by_dgp.png" in page
+
+
+@pytest.fixture
+def newcomer(study, tmp_path):
+    """Someone with the published study and its generators, and none of its methods' files."""
+    other = study.copy_to(tmp_path / "other")
+    other.results.rename(other.folder / "theirs")
+    (other.folder / "examples" / "fourier.py").rename(other.folder / "new.py")
+    new = {"use": "new.py", "options": {"harmonics": 10}}
+    other.config = {"study": "mine", "datasets": ["three"], "method_settings": {"New": new}}
+    return other
+
+
+def test_against_a_published_study_only_the_new_method_is_fitted(study, newcomer):
+    newcomer.score("--against", "theirs")
+    assert [folder.name for folder in (newcomer.results / "fits").iterdir()] == ["New"]
+    ours, theirs = (
+        one.table("rmse").query("dataset == 'three'").groupby("method")["rmse"].agg(list)
+        for one in (newcomer, study)
+    )
+    assert ours["MSTL"] == pytest.approx(theirs["MSTL"], rel=1e-7)
+    assert ours["New"] == pytest.approx(theirs[METHODS[2]], rel=1e-7)
+
+    generator = newcomer.folder / "examples" / "sawtooth.py"
+    generator.write_text(generator.read_text().replace("uniform(1, 3)", "uniform(1, 3.01)"))
+    assert "are not the published ones" in newcomer.score("--against", "theirs", status=1)
+    assert not (newcomer.results / "tables" / "rmse.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"seed": 1}, "would not be the same, as its seed"),
+        ({"series": 4}, "only 3 series"),
+        ({"dataset_settings": {"three": {"options": {"length": 151}}}}, "its options are not"),
+        ({"datasets": ["daily"]}, "it has no cell daily"),
+        ({"method_settings": {"MSTL": {"options": {"iterate": 1}}}}, "a label of its own"),
+        ({"metrics": ["correlation"]}, "no scores for correlation"),
+    ],
+)
+def test_other_series_or_settings_are_refused(newcomer, change, message):
+    with pytest.raises(InputError, match=message):
+        newcomer.audit(against="theirs", **change)
 
 
 def test_the_manifest_describes_the_run(study):
     manifest = json.loads((study.results / "manifest.json").read_text())
     assert manifest["seed"] == manifest["config"]["seed"]
-    assert manifest["methods"]["Fourier-3"]["versions"] == {"numpy": np.__version__}
+    assert manifest["methods"]["Fourier-harmonics3"]["versions"] == {"numpy": np.__version__}
     for table in (study.results / "tables").iterdir():
         assert manifest["sha256"][f"tables/{table.name}"] == file_digest(table)
 
@@ -108,6 +202,8 @@ def test_publishing_copies_the_results_without_the_store(study):
     assert {path.name for path in published.iterdir()} == expected
     for figure in re.findall(r"\]\((.*?)\)", (published / "README.md").read_text()):
         assert (published / figure).is_file()
+
+    assert len(load_study(published).scores) == len(load_study(study.results).scores) > 0
 
     (study.results / "tables" / "coverage.csv").write_text("edited")
     assert "not the file that the manifest describes" in publish().stderr
@@ -140,10 +236,10 @@ def test_the_report_works_alone_in_a_browser(study, tmp_path):
         [browser, *flags, "--dump-dom", page.as_uri()], text=True, timeout=120
     )
     seen = json.loads(unescape(re.search("<title>(.*?)</title>", dom, re.DOTALL)[1]))
-    assert seen["drawn"] == [True] * len(list((study.results / "figures").iterdir()))
+    assert seen["drawn"] == [True] * len(list(study.results.glob("figures/*.png")))
     assert (seen["first"], seen["overflows"], seen["fetched"]) == ("Verdict", False, [])
-    assert "<b>a note</b> & $more$" in seen["text"]
-    assert "Fourier-10" in seen["text"]
+    assert NOTE in seen["text"]
+    assert "Fourier (10 waves)" in seen["text"]
 
 
 @pytest.mark.r

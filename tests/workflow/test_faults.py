@@ -68,7 +68,7 @@ def test_comparisons_use_the_series_that_both_finished(study):
 def test_everything_is_written_and_the_summary_counts_the_failures(study):
     assert "Failed fits: 15." in study.output
     assert "1 of 8" in (study.results / "tables" / "table2_levels.tex").read_text()
-    assert json.loads((study.results / "manifest.json").read_text())["format_version"] == 1
+    assert json.loads((study.results / "manifest.json").read_text())["format_version"] == 2
     assert (load_study(study.results).outcomes["status"] != "ok").sum() == 15
 
 

@@ -1,74 +1,133 @@
 """A change runs again what it touches, and nothing else."""
 
 import json
+import os
 import re
 import shutil
 
+import pytest
+
 from mstl_bench.study.location import workflow_root
 
-
-def planned(project):
-    """The rules that a run would execute."""
-    return set(re.findall(r"^(?:local)?rule (\w+):", project.run("--dry-run"), re.MULTILINE))
+FAR = 'import sys; sys.path.append("far"); trend += __import__("shift").BY'
 
 
 def calls(name, numbers):
     return [f"{name} {number}" for number in numbers]
 
 
-def test_only_what_changed_is_fitted_again(project):
+@pytest.fixture(scope="module")
+def finished(shared_project):
+    project = shared_project
     project.config.update(series=3, batch_size=2)
-    project.add_method("One")
-    project.add_method("Two", "import its_library")
-    library = project.folder / "site-packages"
-    (library / "its_library-1.0.dist-info").mkdir(parents=True)
-    (library / "its_library.py").touch()
-    metadata = library / "its_library-1.0.dist-info" / "METADATA"
-    metadata.write_text("Name: its_library\nVersion: 1.0\n")
-    metadata.with_name("top_level.txt").write_text("its_library\n")
-    project.env["PYTHONPATH"] = str(library)
-
-    def refit():
-        project.run(*(f"results/mine/scores/{m}/levels-components.json" for m in ("One", "Two")))
-        return project.new_calls()
-
-    assert refit() == calls("one", range(3)) + calls("two", range(3))
-    project.add_method("One", "trend += 1")
-    assert refit() == calls("one", range(3)), "its code"
-    project.config["method_settings"]["Two"]["options"] = {"shrink": 0.5}
-    assert refit() == calls("two", range(3)), "its options"
-    metadata.write_text("Name: its_library\nVersion: 1.1\n")
-    assert refit() == calls("two", range(3)), "its library"
-    project.config.update(series=5, timeout=99)
-    assert refit() == calls("one", [3, 4]) + calls("two", [3, 4]), "more series, and a new limit"
-
-    project.score()
-    assert set(project.table("rmse")["method"]) == {"One", "Two"}
-    project.config["methods"] = ["Two"]
-    project.score()
-    assert set(project.table("rmse")["method"]) == {"Two"}
-    assert project.new_calls() == []
+    (project.folder / "far").mkdir()
+    (project.folder / "far" / "shift.py").write_text("BY = 1")
+    (project.folder / "binary.dat").write_text("1")
+    project.add_method("One", FAR, depends_on=["*.dat"])
+    project.add_method("Two", options={"shrink": 0.5})
+    project.run()
+    return project
 
 
-def test_a_new_figure_or_score_reruns_no_fit(project):
+@pytest.fixture
+def copied(finished, tmp_path):
+    return finished.copy_to(tmp_path / "copy")
+
+
+def refitted(audit):
+    return sorted({file.parts[3] for file in audit.stale if file.parts[2] == "fits"})
+
+
+def test_a_copy_without_snakemake_s_metadata_is_current(copied):
+    assert copied.audit().stale == set()
+
+
+@pytest.mark.parametrize(
+    ("keys", "labels"),
+    [
+        ({"seed": 1}, ["One", "Two"]),
+        ({"refit": "Two"}, ["Two"]),
+        ({"timeout": 99}, []),
+        ({"methods": ["Two"]}, []),
+        ({"metrics": ["mae"]}, []),
+        ({"notes": ["new"]}, []),
+    ],
+)
+def test_any_change_of_config_remakes_the_tables(copied, keys, labels):
+    audit = copied.audit(**keys)
+    assert refitted(audit) == labels
+    assert {"rmse.csv", "report.html"} <= {file.name for file in audit.stale}
+
+
+@pytest.mark.parametrize("file", ["one.py", "far/shift.py", "binary.dat"])
+def test_an_edit_to_what_a_method_uses_refits_it_alone(copied, file):
+    with (copied.folder / file).open("a") as stream:
+        stream.write("\n# edited")
+    assert refitted(copied.audit()) == ["One"]
+
+
+@pytest.mark.parametrize(
+    "pattern", ["fits/Two/*/*/0002*", "data/*/*/0002*", "tables/rmse.csv", "report.html"]
+)
+@pytest.mark.parametrize("harm", ["deleted", "damaged|changed"])
+def test_a_lost_file_is_remade_with_a_word(copied, pattern, harm):
+    (file,) = copied.results.glob(pattern)
+    file.unlink() if harm == "deleted" else os.truncate(file, 200)
+    audit = copied.audit()
+    (notice,) = audit.notices()
+    assert re.match(rf"Remaking \S*{file.name}: ({harm})", notice)
+    assert {"report.html", "summary.txt"} <= {stale.name for stale in audit.stale}
+
+
+def test_the_workflow_acts_on_all_that(copied):
+    copied.config["method_settings"]["Two"]["options"] = {"shrink": 0}
+    copied.config["series"] = 4
+    shutil.rmtree(copied.results / "data")
+    os.truncate(next(copied.results.glob("fits/One/*/*/0002*")), 200)
+    copied.score()
+    assert copied.new_calls() == calls("one", [2, 3]) + calls("two", range(4))
+    season = copied.table("rmse").query("method == 'Two' and component == 'seasonal_6'")
+    assert season["rmse"].item() == pytest.approx(0.5**0.5, rel=1e-5)
+
+    # Within the second, and of the same size: Python's bytecode cache would miss this.
+    shift = copied.folder / "far" / "shift.py"
+    before = shift.stat()
+    shift.write_text("BY = 7")
+    os.utime(shift, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert "shift.py has changed" in copied.score("--refit", "Two")
+    assert copied.new_calls() == calls("one", range(4)) + calls("two", range(4))
+    trend = copied.table("rmse").query("method == 'One' and component == 'trend'")
+    assert trend["rmse"].item() == pytest.approx(7, abs=0.3)
+
+
+def test_a_library_s_version_and_our_own_code_are_followed(project):
     checkout = project.folder / "checkout"
     checkout.mkdir()
     for name in ("Snakefile", "config.yaml"):
         shutil.copy(workflow_root() / name, checkout)
-    for name in ("src", "workflow", "profiles", "envs"):
+    for name in ("src", "workflow", "profiles"):
         shutil.copytree(workflow_root() / name, checkout / name)
-    project.env["PYTHONPATH"] = str(checkout / "src")
-    project.add_method("Mine")
+    library = project.folder / "site-packages"
+    (record := library / "some_dist-1.0.dist-info").mkdir(parents=True)
+    (library / "its_library.py").touch()
+    (record / "METADATA").write_text("Name: some_dist\nVersion: 1.0\n")
+    (record / "top_level.txt").write_text("its_library\n")
+    project.env["PYTHONPATH"] = f"{checkout / 'src'}:{library}"
+    project.add_method("Mine", "__import__('its_' + 'library')")
     project.run()
 
-    def edit(file):
-        with (checkout / "src" / "mstl_bench" / file).open("a") as source:
-            source.write("# edited\n")
+    def planned_after_editing(file, old="\n", new="\n# edited\n"):
+        original = file.read_text()
+        file.write_text(new.join(original.rsplit(old, 1)))
+        plan = project.run("--dry-run")
+        file.write_text(original)
+        return set(re.findall(r"^(?:local)?rule (\w+):", plan, re.MULTILINE)) - {"summary", "all"}
 
-    edit("report/figures/results.py")
-    assert planned(project) == {"figures", "report", "summary", "all"}
-    edit("scoring/squared_errors.py")
-    assert planned(project) == {"score", "test", "tabulate", "figures", "report", "summary", "all"}
+    package = checkout / "src" / "mstl_bench"
+    assert planned_after_editing(package / "report/figures/results.py") == {"pages"}
+    scoring = {"score", "tabulate", "pages"}
+    assert planned_after_editing(package / "scoring/metrics/rmse.py") == scoring
+    assert planned_after_editing(record / "METADATA", "1.0", "1.1") == {"first_fit", *scoring}
 
 
 def test_scores_do_not_depend_on_cores_or_batches(project):
@@ -92,6 +151,6 @@ def test_scores_do_not_depend_on_whether_kernels_had_to_be_compiled(project):
     for _ in ("cold", "warm"):
         project.run("results/mine/scores/MSTL/vic_elec-bootstrap.json")
         file = project.results / "scores" / "MSTL" / "vic_elec-bootstrap.json"
-        scores.append(json.loads(file.read_text())["errors"])
+        scores.append(json.loads(file.read_text())["sums"])
         shutil.rmtree(project.results)
     assert scores[0] == scores[1]

@@ -1,15 +1,14 @@
 """Stop a real run at its worst moment, and run the same command again."""
 
-import json
 import os
 import resource
 import signal
 import subprocess
 import sys
-from dataclasses import asdict
 
 import pytest
 
+from mstl_bench.stages.run import VARIABLE
 from mstl_bench.stages.wiring import usable_cores
 from mstl_bench.study.plan import Plan
 
@@ -72,11 +71,12 @@ def test_a_second_run_of_the_same_study_is_refused(project):
 
 
 def test_a_full_disk_leaves_no_file_that_looks_finished(undisturbed, tmp_path):
-    source = next(iter(Plan.read(undisturbed.results).cells.values())).source
-    command = [sys.executable, "-m", "mstl_bench.stages", "generate", json.dumps(asdict(source))]
+    plan = Plan.read(undisturbed.results)
+    command = [sys.executable, "-B", "-m", "mstl_bench.stages", "draw", *plan.cells]
     job = subprocess.run(
         [*command, tmp_path / "0000-0005.npz"],
         cwd=undisturbed.folder,
+        env={**os.environ, VARIABLE: f"mine:{plan.digest()}:0"},
         capture_output=True,
         text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)),
@@ -84,3 +84,12 @@ def test_a_full_disk_leaves_no_file_that_looks_finished(undisturbed, tmp_path):
     assert job.returncode != 0
     assert "File too large" in job.stderr
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_method_edited_during_a_run_is_refused(project):
+    project.config.update(series=4, batch_size=2)
+    edit = "Path(__file__).write_text(Path(__file__).read_text().replace('shrink=1.0', 'shrink=0'))"
+    project.add_method("Mine", f"if number is not None: {edit}")
+    assert "mine.py changed after this run began" in project.score(cores=1, status=1)
+    assert not (project.results / "tables" / "rmse.csv").exists()
+    assert len(list(project.results.glob("fits/*/*/*/*.npz"))) == 1, "the first had the old code"

@@ -62,9 +62,9 @@ def test_a_missing_r_stops_the_run_and_says_what_to_install(project):
 
 def test_planning_the_paper_loads_nothing_heavy():
     code = """
-import sys, yaml, mstl_bench
-from mstl_bench.stages.wiring import Wiring
-plan = Wiring(yaml.safe_load(open("config.yaml", "rb")), {}, True).plan
+import sys, pathlib, mstl_bench.stages.wiring as wiring
+plan = wiring.settled(wiring.plan_study({})[0])
+wiring.Audit(pathlib.Path("absent"), plan, False, [])
 print(sum(cell.n_series for cell in plan.cells.values()))
 heavy = {"prophet", "rpy2", "tbats", "statsmodels", "matplotlib", "pandas", "numba"}
 print(heavy & set(sys.modules))
@@ -82,5 +82,5 @@ def test_a_built_wheel_runs_in_any_folder(project):
     project.config["compare_with_paper"] = True
     project.add_method("Mine")
     assert str(site / "mstl_bench" / "_workflow") in project.run()
-    assert (project.table("replication")["verdict"] == "not run").sum() == 208
-    assert (project.table("claims")["verdict"] == "not tested").sum() == 8
+    assert project.table("replication").empty and project.table("claims").empty
+    assert "paper" not in (project.results / "README.md").read_text()

@@ -1,14 +1,13 @@
 import shlex
 import sys
-from pathlib import Path
 
 from mstl_bench.errors import InputError
-from mstl_bench.report import contents
+from mstl_bench.stages import run, steps
 from mstl_bench.stages.wiring import Wiring, usable_cores
-from mstl_bench.study.fingerprint import package_digest
 
+# This lays the user's config over config.yaml, and finds which stored files are stale.
 try:
-    wiring = Wiring(config, workflow.config_settings.config, workflow.is_main_process)
+    wiring = Wiring(workflow)
 except InputError as error:
     print(f"mstl-bench: error: {error}", file=sys.stderr)
     sys.exit(2)
@@ -16,19 +15,19 @@ except InputError as error:
 PLAN = wiring.plan
 STUDY = wiring.study
 LOGS = STUDY / "logs"
-PYTHON_ENV = Path(workflow.basedir) / "envs" / "python.yaml"
-R_ENV = Path(workflow.basedir) / "envs" / "r.yaml"
 
-# `stage` runs in this Python, activated or not. Its path stays out of the rules, whose text
-# Snakemake tracks: a new environment is no reason to fit again.
-python = "python" if wiring.uses_conda(workflow) else shlex.quote(sys.executable)
+# `stage` runs in this Python, activated or not.
+python = shlex.quote(sys.executable)
 shell.prefix(
     'set -euo pipefail; stage() {{ exec {python} -P -m mstl_bench.stages "$@"; }}; '
 )
 
 # More jobs than cores would only stretch the fits' wall times.
-if workflow.local_exec:
-    workflow.global_resources["real_cores"] = usable_cores()
+workflow.global_resources["real_cores"] = usable_cores()
+
+
+envvars:
+    run.VARIABLE,
 
 
 wildcard_constraints:
@@ -40,8 +39,12 @@ wildcard_constraints:
 
 
 onstart:
-    wiring.start()
+    wiring.start(log)
 
 
 onsuccess:
+    wiring.finish()
+
+
+onerror:
     wiring.finish()

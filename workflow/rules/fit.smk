@@ -1,3 +1,20 @@
+# Inputs are ancient: the contents of a batch decide whether it is stale, and never its time.
+
+
+rule draw:
+    input:
+        ancient(wiring.original),
+    output:
+        STUDY / "data/{cell}/{fingerprint}/{part}.npz",
+    log:
+        LOGS / "draw/{cell}/{fingerprint}/{part}.log",
+    priority: 2
+    resources:
+        real_cores=wiring.local_cores,
+    shell:
+        "stage draw {wildcards.cell:q} {output:q} > {log:q} 2>&1"
+
+
 rule fit:
     input:
         ancient(wiring.data_batch),
@@ -5,15 +22,20 @@ rule fit:
         STUDY / "fits/{label}/{cell}/{fingerprint}/{batch}{attempt}.npz",
     log:
         LOGS / "fit/{label}/{cell}/{fingerprint}/{batch}{attempt}.log",
-    params:
-        task=wiring.task,
-        # Snakemake does not track a function of `threads`: a new limit leaves finished fits be.
-        limits=lambda wildcards, threads: wiring.limits(wildcards),
     resources:
-        real_cores=1,
+        real_cores=wiring.local_cores,
         mem_mb=wiring.fit_memory_mb,
         runtime=wiring.fit_minutes,
-    conda:
-        lambda wildcards: R_ENV if "R" in PLAN.versions[wildcards.label] else PYTHON_ENV
     shell:
-        "stage fit {params.task:q} {params.limits:q} {input:q} {output:q} {log:q} 2> {log:q}"
+        "stage fit {wildcards.label:q} {wildcards.cell:q} {output:q} > {log:q} 2>&1"
+
+
+# Each method is timed early on each data set, so that the time left can be told.
+use rule fit as first_fit with:
+    wildcard_constraints:
+        cell=wiring.first_cells(),
+        batch=r"0000-\d+",
+    priority: 1
+
+
+ruleorder: first_fit > fit

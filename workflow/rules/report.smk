@@ -1,70 +1,47 @@
+from pathlib import Path
+
+
+def marked(names, suffix, category):
+    """The files, with those of one form marked for `snakemake --report`."""
+    files = [str(STUDY / name) for name in names]
+    for place, file in enumerate(files):
+        if file.endswith(suffix):
+            labels = {"name": Path(file).stem}
+            files[place] = report(file, category=category, labels=labels)
+    return files
+
+
 rule tabulate:
     input:
-        SCORES,
-        AGREEMENTS,
-        WINDOW_SCORES,
-        rules.test.output,
-        plan=rules.plan.output,
+        wiring.scores,
     output:
-        [STUDY / "tables" / name for name in contents.tabulated_files(PLAN)],
+        marked(steps.table_files(PLAN), ".csv", "Tables"),
     log:
         LOGS / "tabulate.log",
-    params:
-        code=[SCORING_CODE, package_digest("report/tables")],
-    conda:
-        PYTHON_ENV
     shell:
-        "stage tabulate {input.plan:q} 2> {log:q}"
+        "stage tabulate > {log:q} 2>&1"
 
 
-rule figures:
-    input:
-        wiring.pictured_data(),
-        WINDOW_SCORES,
-        rules.tabulate.output,
-        plan=rules.plan.output,
-    output:
-        [STUDY / "figures" / figure.file for figure in contents.figures(PLAN)],
-    log:
-        LOGS / "figures.log",
-    params:
-        code=package_digest("report/figures", "plots"),
-    conda:
-        PYTHON_ENV
-    shell:
-        "stage figures {input.plan:q} 2> {log:q}"
-
-
-rule report:
+rule pages:
     input:
         rules.tabulate.output,
-        rules.figures.output,
-        plan=rules.plan.output,
     output:
-        html=STUDY / "report.html",
-        markdown=STUDY / "README.md",
-        manifest=STUDY / "manifest.json",
+        marked(steps.figure_files(PLAN), ".png", "Figures"),
+        marked(steps.PAGES, ".html", "Report"),
     log:
-        LOGS / "report.log",
-    params:
-        code=package_digest("report", "study/manifest.py"),
-    conda:
-        PYTHON_ENV
+        LOGS / "pages.log",
     shell:
-        "stage report {input.plan:q} 2> {log:q}"
+        "stage report > {log:q} 2>&1"
 
 
 # Fails where a fit did, once everything else is written.
 rule summary:
     input:
-        rules.report.output,
-        plan=rules.plan.output,
+        STUDY / steps.DRAFT_SUMMARY,
     output:
-        STUDY / "summary.txt",
+        STUDY / steps.SUMMARY,
     log:
         LOGS / "summary.log",
     localrule: True
-    conda:
-        PYTHON_ENV
     shell:
-        "stage summary {input.plan:q} {output:q} 2> {log:q}"
+        "stage summary {output:q} > {log:q} 2>&1"

@@ -16,7 +16,23 @@ properties:
   memory_mb: { $ref: "#/$defs/megabytes" }
   give_up_after: { $ref: "#/$defs/count" }
   retry_failed: { type: boolean }
-  significance: { enum: [pooled, paired] }
+  refit: { type: [array, string, "null"], items: { type: string } }
+  against: { type: [string, "null"], minLength: 1 }
+  metrics: { type: array, minItems: 1, uniqueItems: true, items: { type: string, minLength: 1 } }
+  significance: { enum: [auto, pooled, paired] }
+  timed_on: { type: [string, "null"] }
+  published_series: { $ref: "#/$defs/count" }
+  readings:
+    type: [object, "null"]
+    propertyNames: { $ref: "#/$defs/name" }
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [description, datasets, methods]
+      properties:
+        description: { type: string }
+        datasets: { $ref: "#/$defs/names" }
+        methods: { type: object, additionalProperties: { $ref: "#/$defs/name" } }
   score_season_sum: { type: boolean }
   compare_with_paper: { type: boolean }
   resamples: { type: integer, minimum: 100, maximum: 100000 }
@@ -45,6 +61,13 @@ properties:
       properties:
         use: { type: string, minLength: 1 }
         options: { $ref: "#/$defs/options" }
+        name: { type: [string, "null"], minLength: 1, maxLength: 80 }
+        sweep:
+          type: [object, "null"]
+          additionalProperties: { type: array, minItems: 1, uniqueItems: true }
+        datasets: { type: [array, "null"], minItems: 1, items: { $ref: "#/$defs/name" } }
+        python: { type: [string, "null"], minLength: 1 }
+        depends_on: { $ref: "#/$defs/files" }
         timeout: { $ref: "#/$defs/seconds" }
         warm_up: { $ref: "#/$defs/seconds" }
         memory_mb: { $ref: "#/$defs/megabytes" }
@@ -57,7 +80,7 @@ properties:
             properties:
               when:
                 type: object
-                additionalProperties: false
+                additionalProperties: { type: [string, number, boolean] }
                 minProperties: 1
                 properties:
                   dataset: { $ref: "#/$defs/name" }
@@ -75,6 +98,8 @@ properties:
         periods: { $ref: "#/$defs/periods" }
         series: { $ref: "#/$defs/count" }
         batch_size: { $ref: "#/$defs/count" }
+        depends_on: { $ref: "#/$defs/files" }
+        draws_of: { $ref: "#/$defs/name" }
         ranked: { type: boolean }
         options: { $ref: "#/$defs/cell" }
         cells: { type: array, minItems: 1, items: { $ref: "#/$defs/cell", type: object } }
@@ -86,6 +111,7 @@ $defs:
     type: string
     pattern: '^[A-Za-z0-9][A-Za-z0-9_.+-]{0,59}$(?!\n)'
   names: { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/name" } }
+  files: { type: [array, "null"], items: { type: string, minLength: 1 } }
   count: { type: integer, minimum: 1, maximum: 1000000 }
   seconds: { type: number, exclusiveMinimum: 0, maximum: 1000000 }
   megabytes: { type: integer, minimum: 50 }

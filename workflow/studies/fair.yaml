@@ -1,7 +1,7 @@
 # Each method as a careful user would run it, never told the truth, on easy and hard series.
 study: fair
 datasets: [daily, hourly, hard_daily, hard_hourly, fractional, three_seasons, vic_truths, vic_held_out]
-methods: [MSTL, MSTL-robust, MSTL-statsmodels, STR, TBATS, Prophet, Harmonic, Harmonic-robust, Classical]
+methods: [MSTL, MSTL-auto, MSTL-robust, MSTL-statsmodels, STR, TBATS, Prophet, Harmonic, Harmonic-robust, Classical]
 
 significance: paired
 score_season_sum: true
@@ -10,6 +10,7 @@ window_study: null
 
 method_settings:
   MSTL: { options: null, overrides: null }
+  MSTL-auto: { use: mstl, options: { windows: auto } }
   MSTL-robust: { use: mstl, options: { robust: true } }
   MSTL-statsmodels: { use: mstl_statsmodels }
   STR: { options: { layout: auto } }

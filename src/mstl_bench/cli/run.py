@@ -1,6 +1,7 @@
 """`mstl-bench run`: the Snakemake workflow, from any folder."""
 
 import argparse
+import json
 import os
 import sys
 from pathlib import Path
@@ -13,6 +14,7 @@ EXAMPLES = """\
 examples:
   mstl-bench run --study smoke --cores 2
   mstl-bench run --study smoke --configfile mine.yaml
+  mstl-bench run --configfile mine.yaml --against paper
   mstl-bench run --config series=10 study=small
 
 Other flags, such as --dry-run, go on to Snakemake."""
@@ -36,6 +38,12 @@ def add_parser(subparsers: Any) -> None:
     )
     parser.add_argument("--config", "-C", metavar="KEY=VALUE", help="laid over those", **many)
     parser.add_argument("--retry-failed", action="store_true", help="run the failed fits again")
+    parser.add_argument("--refit", metavar="LABEL", help="fit these methods afresh", **many)
+    parser.add_argument(
+        "--against",
+        metavar="STUDY",
+        help="fit only your methods, beside a published study's scores",
+    )
     parser.add_argument("--slurm", action="store_true", help="submit the jobs to Slurm")
     parser.set_defaults(handler=run, passes_on=True)
 
@@ -55,6 +63,9 @@ def snakemake_command(args: argparse.Namespace) -> list[str]:
     files = [studies[args.study]] if args.study in studies else []
     files += [_readable_config(Path(name)) for name in args.configfile]
     values = args.config + ["retry_failed=True"] * args.retry_failed
+    # As JSON, so that a label such as 007 stays text.
+    asked = {"refit": args.refit, "against": args.against}
+    values += [f"{key}={json.dumps(value)}" for key, value in asked.items() if value]
 
     root = workflow_root()
     command = [sys.executable, "-P", "-m", "snakemake", *args.extra]

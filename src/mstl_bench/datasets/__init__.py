@@ -1,1 +1,1 @@
-"""Series whose components are known."""
+"""Data sets, one file a kind. Each yields tasks."""

@@ -1,10 +1,15 @@
 """Variants of a real series that keep its trend and seasons and reshuffle its remainder."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from mstl_bench.datasets import real
+from mstl_bench.datasets.task import Source, Task
 from mstl_bench.errors import InputError
+
+OPTIONS = {**real.OPTIONS, "truth": str, "truth_options": dict}
+original = real.decomposed
 
 
 def moving_block_bootstrap(rng: np.random.Generator, values: np.ndarray, block: int) -> np.ndarray:
@@ -18,10 +23,12 @@ def moving_block_bootstrap(rng: np.random.Generator, values: np.ndarray, block: 
     return joined[skipped : skipped + length]
 
 
-def variant(
-    rng: np.random.Generator, truth: Mapping[str, np.ndarray], block: int
-) -> dict[str, np.ndarray]:
-    """The columns of `truth` with a new remainder. A gap moves with its block."""
-    remainder = moving_block_bootstrap(rng, truth["remainder"], block)
-    kept = {name: part for name, part in truth.items() if name not in ("observed", "remainder")}
-    return {"observed": sum(kept.values()) + remainder, **kept, "remainder": remainder}
+def tasks(source: Source, numbers: Iterable[int], original: Task) -> Iterator[Task]:
+    """A gap moves with its block."""
+    block = source.options.get("block", 2 * real.shortest_period(original))
+    kept = {name: part for name, part in original.truth.items() if name != "remainder"}
+    for number in numbers:
+        rng = source.random(number)
+        remainder = moving_block_bootstrap(rng, original.truth["remainder"], block)
+        truth = {**kept, "remainder": remainder}
+        yield Task(sum(kept.values()) + remainder, original.periods, truth)

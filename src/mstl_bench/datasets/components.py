@@ -1,16 +1,29 @@
 """Series whose components a user's file gives."""
 
 import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from mstl_bench.datasets.task import Source, Task
 from mstl_bench.decomposition import Decomposition, period_key
 from mstl_bench.errors import InputError, suggest
 from mstl_bench.files.loading import read_table
 
 SEASON = re.compile(r"season(?:al)?_?(.*)")
 ID_COLUMNS = ("id", "series", "unique_id")
+OPTIONS = {"file": str, "id": str}
+
+
+def tasks(source: Source, numbers: Iterable[int], original: None = None) -> Iterator[Task]:
+    in_file = read(source.options["file"], source.options.get("id"))
+    return (Task.with_truth(in_file[number]) for number in numbers)
+
+
+def count(options: Mapping[str, Any]) -> int:
+    return len(read(options["file"], options.get("id")))
 
 
 def read(file: str, id_column: str | None = None) -> list[Decomposition]:

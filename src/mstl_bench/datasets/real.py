@@ -1,18 +1,23 @@
 """The real series behind a bootstrapped or held-out data set."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
-from mstl_bench.datasets import vic_elec
+from mstl_bench.datasets.task import Source, Task
 from mstl_bench.errors import InputError
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def load(options: Mapping[str, Any]) -> pd.Series:
+OPTIONS = {"source": str, "time": str, "value": str, "length": int, "block": int}
+
+
+def load(options: Mapping[str, Any]) -> "pd.Series":
     """The first `length` points of a data set's `source`: hourly vic_elec, or a user's file."""
     source, length = options["source"], options.get("length")
     if source == "vic_elec":
+        from mstl_bench.datasets import vic_elec
+
         series = vic_elec.hourly(length or vic_elec.PAPER_HOURS)
     else:
         from mstl_bench.series.reading import read_series
@@ -21,3 +26,21 @@ def load(options: Mapping[str, Any]) -> pd.Series:
     if length is not None and length > len(series):
         raise InputError(f"length is {length:,}, but {source} has only {len(series):,} points.")
     return series.iloc[:length]
+
+
+def decomposed(source: Source) -> Task:
+    """The series, with one method's decomposition of it as its truth."""
+    from mstl_bench.api import decompose
+
+    options = source.options
+    method, method_options = options.get("truth", "mstl"), options.get("truth_options", {})
+    parts = decompose(load(options), source.periods, method, **method_options)
+    if parts.settings.get("boxcox") is not None:
+        raise InputError("The truth must add up to the series. Leave out boxcox.")
+    if parts.seasonal_sum is not None:
+        raise InputError(f"The truth needs each season, and {method} gives only their sum.")
+    return Task.with_truth(parts)
+
+
+def shortest_period(task: Task) -> int:
+    return int(min(task.periods, default=4))

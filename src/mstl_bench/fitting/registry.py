@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
@@ -34,7 +35,6 @@ BUILT_IN = {
 ENTRY_POINT_GROUP = "mstl_bench.methods"
 
 Fit: TypeAlias = Callable[..., Decomposition]
-MethodLike: TypeAlias = str | os.PathLike[str] | Fit
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,9 @@ class Method:
         return frozenset(list(inspect.signature(self.fit).parameters)[2:])
 
 
+MethodLike: TypeAlias = str | os.PathLike[str] | Fit | Method
+
+
 def is_file(use: str) -> bool:
     return use.lower().endswith((".py", ".r"))
 
@@ -72,6 +75,10 @@ def names() -> list[str]:
 
 
 def entry_point(name: str) -> "EntryPoint":
+    if re.fullmatch(r"[\w.]+:[\w.]+", name):  # module:function
+        from importlib.metadata import EntryPoint
+
+        return EntryPoint(name, name, ENTRY_POINT_GROUP)
     point = installed().get(name)
     if point is None:
         raise InputError(
@@ -92,6 +99,8 @@ def method_file(use: str) -> Path:
 
 def load(method: MethodLike) -> Method:
     """The method that a name, a `.py` or `.R` file, or a `fit` function stands for."""
+    if isinstance(method, Method):
+        return method
     if callable(method):
         return _describe(getattr(method, "__name__", type(method).__name__), method)
     if not isinstance(method, str | os.PathLike):

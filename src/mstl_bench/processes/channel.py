@@ -1,6 +1,5 @@
-"""Messages between two processes, over their standard streams."""
+"""Messages between two processes, over pipes."""
 
-import os
 from typing import Any
 
 LENGTH_BYTES = 8
@@ -18,11 +17,3 @@ def receive(stream: Any) -> bytes:
     if len(header) < LENGTH_BYTES or len(message) < length:
         raise EOFError
     return message
-
-
-def take_standard_streams() -> tuple[Any, Any]:
-    """This process's ends of the channel. What it prints from now on goes to standard error."""
-    streams = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    return streams

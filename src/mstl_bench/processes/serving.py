@@ -7,14 +7,15 @@ import os
 import signal
 import sys
 from pathlib import Path
+from typing import Any
 
 import cloudpickle
 
-from mstl_bench.processes.channel import receive, send, take_standard_streams
+from mstl_bench.processes.channel import receive, send
 
 
 def main() -> None:
-    requests, answers = take_standard_streams()
+    requests, answers = _take_standard_streams()
     faulthandler.enable()
     if os.name == "posix":
         import resource
@@ -28,6 +29,14 @@ def main() -> None:
             answer = _answer(receive(requests))
             sys.stdout.flush()
             send(answers, answer)
+
+
+def _take_standard_streams() -> tuple[Any, Any]:
+    """This process's ends of the channel. What it prints from now on goes to standard error."""
+    streams = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return streams
 
 
 def _answer(request: bytes) -> bytes:

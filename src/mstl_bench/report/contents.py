@@ -2,44 +2,59 @@
 
 from dataclasses import dataclass
 
+from mstl_bench.study.location import metrics_of
 from mstl_bench.study.plan import Cell, Plan
+from mstl_bench.study.planning.fingerprint import slugs
+from mstl_bench.study.store import layout
 
 TABLE_FORMATS = ("csv", "md", "tex")
+FIGURE_FORMATS = ("png", "pdf", "svg")
+PAGES = ("report.html", "README.md", "manifest.json")
 MOST_EXAMPLES = 8
 
 
 @dataclass(frozen=True)
 class FigureEntry:
-    """`kind` names the function that draws it."""
+    """`kind` names the function that draws it, and `subject` holds that function's arguments.
+
+    In a caption, {loss} and {baseline} stand for those of the study.
+    """
 
     kind: str
     caption: str
-    dataset: str | None = None
+    subject: tuple[str, ...] = ()
+    prefix: str = ""
 
     @property
-    def file(self) -> str:
-        return f"{self.dataset}_{self.kind}.png" if self.dataset else f"{self.kind}.png"
+    def name(self) -> str:
+        return f"{self.prefix}_{self.kind}" if self.prefix else self.kind
+
+    @property
+    def files(self) -> list[str]:
+        return [f"figures/{self.name}.{form}" for form in FIGURE_FORMATS]
 
 
 def numbered_tables(plan: Plan) -> list[str]:
-    """The paper's Tables 1 to 5: the parameters, one for each data set, and the time."""
+    """The parameters, one table for each data set, and the time."""
     subjects = ["parameters", *plan.config["datasets"], "time"]
     return [f"table{number}_{subject}" for number, subject in enumerate(subjects, start=1)]
 
 
-def truth_datasets(plan: Plan) -> list[str]:
-    """The data sets that bootstrap one series under several truths."""
-    cells = {name: plan.cells_of(name) for name in plan.config["datasets"]}
-    return [name for name, of in cells.items() if len(of) > 1 and of[0].source.use == "bootstrap"]
+def truth_tables(plan: Plan) -> dict[str, str]:
+    """For each data set that bootstraps one series under several truths, its table's name."""
+    return {
+        name: f"method_by_truth_{slug}"
+        for name, slug in slugs(plan.config["datasets"]).items()
+        if len(cells := plan.cells_of(name)) > 1 and cells[0].source.use == "bootstrap"
+    }
 
 
-def tabulated_files(plan: Plan) -> list[str]:
-    data = ["rmse", "timing", "failures", "leaderboard", "by_dgp", "coverage"]
-    data += ["replication", "claims"] * plan.config["compare_with_paper"]
+def table_files(plan: Plan) -> list[str]:
+    data = [*metrics_of(plan.config), "comparisons", "timing", "failures", "by_dgp"]
     data += ["agreement"] * bool(plan.twins)
-    data += ["windows"] * bool(plan.window_cells())
-    laid_out = numbered_tables(plan) + [f"method_by_truth_{name}" for name in truth_datasets(plan)]
-    return [f"{name}.csv" for name in data] + [f"{n}.{f}" for n in laid_out for f in TABLE_FORMATS]
+    laid_out = [*numbered_tables(plan), *truth_tables(plan).values(), "leaderboard"]
+    names = [f"{name}.csv" for name in data] + [f"{n}.{f}" for n in laid_out for f in TABLE_FORMATS]
+    return [*(f"tables/{name}" for name in names), layout.SCORES, layout.OUTCOMES]
 
 
 def example_cells(plan: Plan, dataset: str) -> list[Cell]:
@@ -47,50 +62,39 @@ def example_cells(plan: Plan, dataset: str) -> list[Cell]:
     return cells[:1] if cells[0].is_real else cells[:MOST_EXAMPLES]
 
 
-def pictured_cells(plan: Plan) -> list[Cell]:
-    return [cell for name in plan.config["datasets"] for cell in example_cells(plan, name)]
-
-
 def figures(plan: Plan) -> list[FigureEntry]:
-    entries = []
-    if plan.config["compare_with_paper"]:
-        caption = (
-            "Each published RMSE against ours, with our 95% interval. The band is a factor of 1.2 "
-            "either way. Victoria's values are in thousands."
-        )
-        entries.append(FigureEntry("published_vs_ours", caption))
-    entries += [
+    entries = [
         FigureEntry(
             "accuracy_vs_time",
-            f"Geometric-mean RMSE relative to {plan.baseline}, with its 95% interval, against the "
-            "CPU time of a fit.",
+            "Geometric-mean {loss} relative to {baseline}, with its 95% interval, against the CPU "
+            "time of a fit.",
         ),
         FigureEntry(
             "by_dgp",
-            f"RMSE relative to {plan.baseline} on each kind of series: the geometric mean over the "
+            "{loss} relative to {baseline} on each kind of series: the geometric mean over the "
             "trend and the seasons. Below 1 is better.",
         ),
     ]
-    if plan.window_cells():
-        boxes = (
-            "A box spans the middle half of the series, and its whiskers 90% of them. "
-            "Pooled is a series' RMSE over all four components."
-        )
+    entrants = [plan.entrants[label] for label in plan.methods]
+    sweeps = {f"{e.settings}_{k}": (e.settings, k) for e in entrants for k in e.swept}
+    for name, slug in slugs(sweeps).items():
+        caption = "{loss} relative to {baseline}, with its 95% interval, for each swept value."
+        entries.append(FigureEntry("sweep", caption, sweeps[name], slug))
+    for entrant in entrants:
+        if not entrant.borrowed_from:
+            caption = (
+                f"{entrant.name}: its median and its worst fit over the truth. Fits are ranked by "
+                "the RMSE of all their parts, as a share of the series' standard deviation."
+            )
+            entries.append(FigureEntry("fits", caption, (entrant.label,), entrant.slug))
+    for name, slug in slugs(plan.config["datasets"]).items():
+        captions = {"examples": "each cell's first series"}
+        if plan.cells_of(name)[0].source.use == "bootstrap":
+            captions = {
+                "decomposition": "the decomposition taken as true",
+                "variants": "a stretch of the series and of variants",
+            }
         entries += [
-            FigureEntry("windows_grid", f"MSTL with each pair of windows from the grid. {boxes}"),
-            FigureEntry("windows_formula", f"MSTL with the windows C + K·i, made odd. {boxes}"),
+            FigureEntry(k, f"{name}: {text}.", (name,), slug) for k, text in captions.items()
         ]
-    cells = plan.cells.values()
-    if any(cell.is_real and cell.source.options["source"] == "vic_elec" for cell in cells):
-        caption = "Two weeks of Victoria's half-hourly electricity demand."
-        entries.append(FigureEntry("victoria_two_weeks", caption))
-    for name in plan.config["datasets"]:
-        use = plan.cells_of(name)[0].source.use
-        if use == "bootstrap":
-            entries += [
-                FigureEntry("decomposition", f"{name}: the decomposition taken as true.", name),
-                FigureEntry("variants", f"{name}: a stretch of the series and of variants.", name),
-            ]
-        else:
-            entries.append(FigureEntry("examples", f"{name}: each cell's first series.", name))
     return entries

@@ -1,14 +1,18 @@
 """A report as a list of blocks, and its forms in HTML and Markdown."""
 
 import base64
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
 
 import jinja2
+from PIL import Image
 
 from mstl_bench.report.contents import FigureEntry
 from mstl_bench.report.tables.layout import Table, escape_markdown, to_markdown
+
+# Of a figure's pixels: it is drawn for print, and would be huge on a screen.
+SHOWN_SHARE = 0.75
 
 
 @dataclass(frozen=True)
@@ -47,17 +51,24 @@ def render_html(document: Document, figures: Path) -> str:
         lstrip_blocks=True,
     )
     return environment.get_template("report.html.jinja").render(
-        document=document,
+        document=replace(document, sections=_filled(document)),
+        width=lambda figure: round(SHOWN_SHARE * Image.open(figures / f"{figure.name}.png").width),
         kind=lambda block: type(block).__name__,
-        encoded=lambda figure: base64.b64encode((figures / figure.file).read_bytes()).decode(),
+        encoded=lambda figure: base64.b64encode(
+            (figures / f"{figure.name}.png").read_bytes()
+        ).decode(),
     )
 
 
 def render_markdown(document: Document) -> str:
     parts = [f"# {escape_markdown(document.title)}", escape_markdown(document.subtitle)]
-    for heading, blocks in document.sections.items():
+    for heading, blocks in _filled(document).items():
         parts += [f"## {heading}", *map(_markdown_block, blocks)]
     return "\n\n".join(part.rstrip() for part in parts) + "\n"
+
+
+def _filled(document: Document) -> dict[str, list[Block]]:
+    return {heading: blocks for heading, blocks in document.sections.items() if blocks}
 
 
 def _markdown_block(block: Block) -> str:
@@ -73,5 +84,5 @@ def _markdown_block(block: Block) -> str:
         case Folded(summary, table):
             return f"<details><summary>{summary}</summary>\n\n{to_markdown(table)}\n</details>"
         case FigureEntry():
-            title = escape_markdown(Path(block.file).stem.replace("_", " "))
-            return f"![{title}](figures/{block.file})\n\n{escape_markdown(block.caption)}"
+            title = escape_markdown(block.name.replace("_", " "))
+            return f"![{title}](figures/{block.name}.png)\n\n{escape_markdown(block.caption)}"

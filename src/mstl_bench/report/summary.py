@@ -1,34 +1,30 @@
 """What a run prints when it ends."""
 
-from pathlib import Path
+import textwrap
+from dataclasses import replace
 
-from mstl_bench.report.sections import finding, is_full_size
+from mstl_bench.report.document import Document, Lead
 from mstl_bench.report.tables import overviews
 from mstl_bench.report.tables.files import read_csv
 from mstl_bench.report.tables.layout import to_text
-from mstl_bench.report.tables.tabulating import laid_out
-from mstl_bench.study.plan import Plan
+from mstl_bench.scoring.scores import Scores
+
+WIDTH = 100
+MOST_REASONS = 5
 
 
-def summarise(study: Path) -> tuple[str, bool]:
-    """The text, and whether every fit finished."""
-    plan = Plan.read(study)
-    tables = laid_out(plan, read_csv(study, "rmse"), read_csv(study, "timing"))
-    parts = [to_text(table) for table, _ in tables.values() if table.rows]
-    parts.append(to_text(overviews.leaderboard(read_csv(study, "leaderboard"), plan.baseline)))
-    if plan.config["compare_with_paper"]:
-        replication = read_csv(study, "replication")
-        if is_full_size(replication):
-            parts.append(finding(replication, read_csv(study, "claims")) + "\n")
-    parts.append(
-        f"Report:  {study / 'report.html'}\nTables:  {study / 'tables'}\n"
-        f"Figures: {study / 'figures'}\n"
-    )
-    failures = read_csv(study, "failures")
-    if len(failures):
+def summarise(scores: Scores, document: Document) -> str:
+    """The report's opening findings, the leaderboard, and where to find the rest."""
+    study = scores.study
+    opening = next(iter(document.sections.values()))
+    leads = " ".join(block.text for block in opening if isinstance(block, Lead))
+    board = overviews.leaderboard(scores, read_csv(study, "leaderboard"))
+    parts = [textwrap.fill(leads, WIDTH) + "\n", to_text(replace(board, note=""))]
+    if len(failures := read_csv(study, "failures")):
+        table = overviews.failures(failures)
         parts += [
-            to_text(overviews.failures(failures)),
+            to_text(replace(table, rows=table.rows[:MOST_REASONS])),
             f"Failed fits: {len(failures):,}. Everything else is written. To try only those again, "
             "add --retry-failed to mstl-bench run, or --config retry_failed=true to snakemake.\n",
         ]
-    return "\n" + "\n".join(parts), failures.empty
+    return "\n".join([*parts, f"Report: {study / 'report.html'}, beside tables/ and figures/\n"])

@@ -1,11 +1,10 @@
 """How far each method is from another implementation of it, on the same series."""
 
-import json
-
 import numpy as np
 import pandas as pd
 
 from mstl_bench.scoring.scores import Scores
+from mstl_bench.scoring.series_scores import DISTANCE
 
 COLUMNS = [
     *("dataset", "method", "implementation", "twin", "component", "n_series", "n_failed"),
@@ -17,40 +16,32 @@ def agreement_table(scores: Scores) -> pd.DataFrame:
     """A distance is the RMS difference between the two fits of a series, over the series' sd."""
     plan = scores.plan
     per_series = []
-    for label, twin in plan.twins.items():
-        for cell in plan.cells.values():
-            one, other = scores.of(label, cell), scores.of(twin, cell)
-            cpu = [method.outcomes["cpu_seconds"].to_numpy() for method in (one, other)]
-            file = scores.study / "agreement" / label / f"{cell.name}.json"
-            for row in json.loads(file.read_bytes()):
-                if row["component"] in one.components:
-                    at = row["series"], one.components.index(row["component"])
-                    sums = [one.points[at], one.squared[at], other.squared[at]]
-                    keys = [cell.dataset, label, row["component"]]
-                    per_series.append([*keys, row["distance"], *sums, *(s[at[0]] for s in cpu)])
+    for twin in plan.twins:
+        labels = str(twin.twin_of), twin.label
+        for cell in map(plan.cells.__getitem__, twin.options):
+            one, other = (scores.of(label, cell, "rmse") for label in labels)
+            cpu = [scores.outcomes(label, [cell])["cpu_seconds"].to_numpy() for label in labels]
+            sums = scores.sums(twin.label, cell)
+            for row in sums[sums["metric"] == DISTANCE].itertuples():
+                if row.component in one.components:
+                    at = row.series, one.components.index(row.component)
+                    keys = cell.dataset, twin.label, row.component, row.total
+                    errors = one.count[at], one.total[at], other.total[at]
+                    per_series.append([*keys, *errors, *(seconds[row.series] for seconds in cpu)])
 
-    names = [
-        "dataset",
-        "method",
-        "component",
-        "distance",
-        "points",
-        "one",
-        "other",
-        "cpu",
-        "twin_cpu",
-    ]
+    names = ["dataset", "twin", "component", "distance", "points", "one", "other", "cpu", "its_cpu"]
     groups = pd.DataFrame(per_series, columns=names).groupby(names[:3], sort=False)
     rows = []
     for (dataset, label, component), fits in groups:
+        twin = plan.entrants[label]
+        first = plan.entrants[str(twin.twin_of)]
         total = sum(cell.n_series for cell in plan.cells_of(dataset))
-        implementations = plan.implementation(label), plan.implementation(plan.twins[label])
         rows.append(
             [
-                *(dataset, label, *implementations, component, total, total - len(fits)),
+                *(dataset, first.label, first.use, twin.use, component, total, total - len(fits)),
                 *fits["distance"].agg(["median", "max"]),
                 *np.sqrt(fits[["one", "other"]].sum() / fits["points"].sum()),
-                *fits[["cpu", "twin_cpu"]].sum(),
+                *fits[["cpu", "its_cpu"]].sum(),
             ]
         )
     return pd.DataFrame(rows, columns=COLUMNS)

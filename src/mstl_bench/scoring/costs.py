@@ -4,7 +4,7 @@ import json
 
 import pandas as pd
 
-from mstl_bench.scoring.scores import CELL_KEYS, Scores, cell_keys
+from mstl_bench.scoring.scores import Scores
 
 
 def timing_table(scores: Scores) -> pd.DataFrame:
@@ -13,14 +13,15 @@ def timing_table(scores: Scores) -> pd.DataFrame:
     rows = []
     for dataset in plan.config["datasets"]:
         cells = plan.cells_of(dataset)
-        for label in plan.methods:
+        for label in plan.methods_in(cells[0]):
+            entrant = plan.entrants[label]
             outcomes = scores.outcomes(label, cells)
-            options = {json.dumps(plan.tasks[label][cell.name].options): None for cell in cells}
+            options = {json.dumps(entrant.options[cell.name]): None for cell in cells}
             rows.append(
                 {
                     "dataset": dataset,
                     "method": label,
-                    "implementation": plan.implementation(label),
+                    "implementation": entrant.use,
                     "n_series": len(outcomes),
                     "wall_seconds": outcomes["wall_seconds"].sum(min_count=1),
                     "cpu_seconds": outcomes["cpu_seconds"].sum(min_count=1),
@@ -34,9 +35,8 @@ def timing_table(scores: Scores) -> pd.DataFrame:
 
 def failures_table(scores: Scores) -> pd.DataFrame:
     rows = []
-    for task in scores.plan.each_task():
-        cell = scores.plan.cells[task.cell]
-        method = scores.of(task.label, cell)
-        for outcome in method.outcomes[~method.finished].to_dict("records"):
-            rows.append({**cell_keys(cell), "method": task.label, **outcome})
-    return pd.DataFrame(rows, columns=[*CELL_KEYS, "method", "series", "status", "reason", "log"])
+    for entrant, cell in scores.plan.entries():
+        outcomes = scores.outcomes(entrant.label, [cell])
+        for outcome in outcomes[outcomes["status"] != "ok"].to_dict("records"):
+            rows.append({"cell": cell.name, "method": entrant.label, **outcome})
+    return pd.DataFrame(rows, columns=["cell", "method", "series", "status", "reason", "log"])

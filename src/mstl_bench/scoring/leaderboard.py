@@ -1,14 +1,16 @@
-"""Rank the methods by their geometric-mean RMSE relative to the baseline's."""
+"""Rank the methods by the geometric mean of their loss relative to the baseline's."""
 
-from collections.abc import Callable
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from mstl_bench.decomposition import SEASON_SUM
 from mstl_bench.scoring.scores import Scores
-from mstl_bench.scoring.squared_errors import SEASON_SUM
+from mstl_bench.study.formats import FIRST_TAGS
 from mstl_bench.study.plan import Cell
 
 OVERALL = "overall"
@@ -26,62 +28,76 @@ class Contest:
     is_best: np.ndarray
 
 
+def relative_column(scores: Scores) -> str:
+    return f"relative_{scores.lead}"
+
+
 def leaderboards(scores: Scores) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The leaderboard, over all components; and each DGP's, over the trend and the seasons.
+    """The leaderboard, over all components; and each kind of series', without the remainder.
 
     The first has the scope `overall`, for the ranked data sets, and one for each data set.
     """
     plan = scores.plan
     contest_in = cache(partial(_contest, scores))
 
-    def standings(cells: list[Cell], counts: Callable[[str], bool]) -> pd.DataFrame:
-        rows = [
-            _standing(scores, label, cells, [contest_in(label, c.name) for c in cells], counts)
-            for label in plan.methods
-        ]
-        return pd.DataFrame(rows).sort_values("relative_rmse", kind="stable")
-
-    def every_part(name: str) -> bool:
-        return name != SEASON_SUM
-
-    def trend_or_season(name: str) -> bool:
-        return name not in (SEASON_SUM, "remainder")
+    def standings(cells: list[Cell], left_out: Collection[str], **keys: str) -> pd.DataFrame:
+        rows = []
+        for label in plan.methods:
+            if entered := [cell for cell in cells if label in plan.methods_in(cell)]:
+                contests = [one for cell in entered if (one := contest_in(label, cell.name))]
+                rows.append({**keys, **_standing(scores, label, entered, contests, left_out)})
+        return pd.DataFrame(rows).sort_values(relative_column(scores), kind="stable")
 
     settings = plan.config["dataset_settings"]
     ranked = [cell for cell in plan.cells.values() if settings[cell.dataset].get("ranked", True)]
     scopes = [(OVERALL, ranked or list(plan.cells.values()))]
     scopes += [(name, plan.cells_of(name)) for name in plan.config["datasets"]]
-    board = [_led_by(standings(cells, every_part), scope=scope) for scope, cells in scopes]
+    board = [standings(cells, (), scope=scope) for scope, cells in scopes]
 
-    by_dgp = []
-    for dataset, dgp in dict.fromkeys((cell.dataset, cell.dgp) for cell in plan.cells.values()):
-        cells = [cell for cell in plan.cells_of(dataset) if cell.dgp == dgp]
-        by_dgp.append(_led_by(standings(cells, trend_or_season), dataset=dataset, dgp=dgp))
-    return pd.concat(board, ignore_index=True), pd.concat(by_dgp, ignore_index=True)
+    kinds: dict[tuple[str, str, str], list[Cell]] = {}
+    for cell in plan.cells.values():
+        kinds.setdefault((cell.dataset, cell.tags["dgp"], _own_tags(cell)), []).append(cell)
+    by_kind = pd.concat(
+        standings(cells, ["remainder"], dataset=dataset, dgp=dgp).assign(tags=tags)
+        for (dataset, dgp, tags), cells in kinds.items()
+    )
+    return pd.concat(board, ignore_index=True), by_kind.reset_index(drop=True)
 
 
-def _led_by(table: pd.DataFrame, **keys: str) -> pd.DataFrame:
-    return table.assign(**keys)[[*keys, *table.columns]]
+def _own_tags(cell: Cell) -> str:
+    """The further tags that the cell needs to be told from the others."""
+    named = [tag for tag in cell.tags if tag not in FIRST_TAGS and f"-{tag}" in cell.name]
+    return ", ".join(f"{tag} = {cell.tags[tag]}" for tag in named)
 
 
 def _contest(scores: Scores, label: str, cell_name: str) -> Contest | None:
     cell = scores.plan.cells[cell_name]
-    method, baseline = scores.of(label, cell), scores.of(scores.plan.baseline, cell)
-    shared = method.finished & baseline.finished
-    if not shared.any():
+    rivals = {name: scores.of(name, cell) for name in scores.plan.methods_in(cell)}
+    method, baseline = rivals[label], rivals.get(scores.baseline)
+    if baseline is None or not (shared := method.finished & baseline.finished).any():
+        return None
+    # So that all are ranked on the same parts, one method's sum makes it the sum for all.
+    summed = scores.only_summed(cell)
+    kept = [
+        column
+        for column, name in method.columns()
+        if (column, name) in baseline.columns()
+        and not (name.startswith("seasonal_") and summed != (name == SEASON_SUM))
+    ]
+    if not kept:
         return None
 
     def log_ratio(weights: np.ndarray) -> np.ndarray:
         with np.errstate(divide="ignore", invalid="ignore"):
-            return np.log(method.rmse(weights) / baseline.rmse(weights))
+            return np.log(method.loss(weights) / baseline.loss(weights))[..., kept]
 
-    ours, theirs = method.series_rmse()[shared], baseline.series_rmse()[shared]
-    is_best = np.ones(len(method.components), dtype=bool)
-    for rival in (scores.of(name, cell) for name in scores.plan.methods):
+    ours, theirs = (one.series_loss()[shared][:, kept] for one in (method, baseline))
+    is_best = np.ones(len(kept), dtype=bool)
+    for rival in rivals.values():
         both = (method.finished & rival.finished).astype(float)
-        is_best &= ~(rival.rmse(both) < method.rmse(both))
+        is_best &= ~(rival.loss(both) < method.loss(both))[kept]
     return Contest(
-        components=method.components,
+        components=[method.components[column] for column in kept],
         log_ratio=log_ratio(shared.astype(float)),
         resampled_log_ratios=np.vstack([log_ratio(w) for w in scores.resamples(cell, shared)]),
         wins=(ours < theirs) + 0.5 * (ours == theirs),
@@ -93,10 +109,11 @@ def _standing(
     scores: Scores,
     label: str,
     cells: list[Cell],
-    contests: list[Contest | None],
-    counts: Callable[[str], bool],
-) -> dict[str, object]:
-    entered = [(c, [counts(name) for name in c.components]) for c in contests if c]
+    contests: list[Contest],
+    left_out: Collection[str],
+) -> dict[str, Any]:
+    entered = [(c, [name not in left_out for name in c.components]) for c in contests]
+    entered = [(contest, kept) for contest, kept in entered if any(kept)]
     relative = low = high = win_rate = np.nan
     if entered:
         with np.errstate(invalid="ignore", over="ignore"):
@@ -108,8 +125,8 @@ def _standing(
     outcomes = scores.outcomes(label, cells)
     return {
         "method": label,
-        "implementation": scores.plan.implementation(label),
-        "relative_rmse": relative,
+        "implementation": scores.plan.entrants[label].use,
+        relative_column(scores): relative,
         "ci_low": low,
         "ci_high": high,
         "win_rate": win_rate,

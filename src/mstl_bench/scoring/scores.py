@@ -1,7 +1,7 @@
 """All of a study's scores, loaded."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,87 +9,174 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mstl_bench.scoring.squared_errors import SEASON_SUM
-from mstl_bench.study.drawing import random_stream
-from mstl_bench.study.plan import Cell, Plan, score_file
+from mstl_bench.datasets.task import random_stream
+from mstl_bench.decomposition import SEASON_SUM
+from mstl_bench.processes.loaded import Loaded
+from mstl_bench.scoring.metric import Metric, load_scorers
+from mstl_bench.scoring.series_scores import OUTCOME_COLUMNS, SUM_COLUMNS, joined
+from mstl_bench.study.plan import Cell, Plan
+from mstl_bench.study.store import layout
 
-CELL_KEYS = ["dataset", "dgp", "gamma", "sigma2"]
 RESAMPLES_AT_ONCE = 50
 
 
 @dataclass(frozen=True)
 class CellScores:
-    """One method's scores in one cell.
+    """One method's sums for one metric in one cell.
 
-    The arrays have a row for each series and a column for each component. A failed fit's row
-    is zero, and `finished` tells which those are.
+    The arrays have a row for each series and a column for each component that any method has in
+    the cell. They are zero where there is no score. `finished` tells which fits did not fail.
     """
 
+    metric: Metric
     components: list[str]
-    outcomes: pd.DataFrame
     finished: np.ndarray
-    points: np.ndarray
-    squared: np.ndarray
-    # The squared errors' own sum of squares about their mean.
+    total: np.ndarray
+    count: np.ndarray
+    # The scored numbers' own sum of squares about their mean.
     spread: np.ndarray
-    # Points inside the band, or NaN where there is none.
-    covered: np.ndarray
 
-    def rmse(self, weights: np.ndarray) -> np.ndarray:
+    def value(self, weights: np.ndarray) -> np.ndarray:
         """Pooled over series, each counted `weights` times. A matrix gives a row for each row."""
-        with np.errstate(invalid="ignore"):
-            return np.sqrt((weights @ self.squared) / (weights @ self.points))
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return self.metric.finish((weights @ self.total) / (weights @ self.count))
 
-    def series_rmse(self) -> np.ndarray:
-        with np.errstate(invalid="ignore"):
-            return np.sqrt(self.squared / self.points)
+    def loss(self, weights: np.ndarray) -> np.ndarray:
+        return self.metric.loss(self.value(weights))
+
+    def series_loss(self) -> np.ndarray:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return self.metric.loss(self.metric.finish(self.total / self.count))
+
+    def columns(self) -> list[tuple[int, str]]:
+        """The components that this method speaks to. If it never finished, all of them."""
+        shown = (self.count.sum(axis=0) > 0) | (not self.finished.any())
+        return [(column, name) for column, name in enumerate(self.components) if shown[column]]
 
 
 class Scores:
-    def __init__(self, study: Path) -> None:
-        self.study = study
-        self.plan = Plan.read(study)
-        self._cells = {
-            (task.label, task.cell): _load(
-                score_file(study, task.label, task.cell), self.plan.config["score_season_sum"]
-            )
-            for task in self.plan.each_task()
-        }
+    """
+    Attributes:
+        lead: the name of the metric that leads the tables.
+        baseline: the config's, or else the first method that the leading metric can score.
+        fitted_by: the code and the machine of each run that made fits.
+    """
 
-    def of(self, label: str, cell: Cell) -> CellScores:
-        return self._cells[label, cell.name]
+    def __init__(
+        self, study: Path, plan: Plan, stored: Mapping[tuple[str, str], Any] | None = None
+    ) -> None:
+        self.study, self.plan = study, plan
+        self.metrics = {name: one.metric for name, one in load_scorers(plan.config).items()}
+        self.lead = next(iter(self.metrics))
+        self.fitted_by: list[dict[str, Any]] = []
+        self._components: dict[str, list[str]] = {}
+        self._outcomes: dict[tuple[str, str], pd.DataFrame] = {}
+        self._sums: dict[tuple[str, str], pd.DataFrame] = {}
+        self._cells: dict[tuple[str, str], dict[str, CellScores]] = {}
+        loaded = dict.fromkeys(plan.entrants, Loaded())
+        for entrant, cell in plan.entries():
+            label, file = entrant.label, layout.score_file(study, entrant, cell)
+            one = json.loads(file.read_bytes()) if stored is None else stored[label, cell.name]
+            loaded[label] = joined(loaded[label], Loaded(**one["loaded"]), label)
+            self._add(label, cell, one)
+        scored = [
+            label
+            for label in (plan.config["baseline"], *plan.methods)
+            for cell in plan.cells.values()
+            if label in plan.methods_in(cell) and self.of(label, cell).count.any()
+        ]
+        self.baseline: str = next(iter(scored), plan.methods[0])
+
+    @property
+    def metric(self) -> Metric:
+        return self.metrics[self.lead]
+
+    def of(self, label: str, cell: Cell, metric: str | None = None) -> CellScores:
+        key = cell.name, metric or self.lead
+        if key not in self._cells:
+            self._cells[key] = self._arrange(cell, key[1])
+        return self._cells[key][label]
 
     def outcomes(self, label: str, cells: list[Cell]) -> pd.DataFrame:
-        return pd.concat([self.of(label, cell).outcomes for cell in cells])
+        keys = [(label, cell.name) for cell in cells]
+        return pd.concat([self._outcomes[key] for key in keys if key in self._outcomes])
 
-    def resamples(self, cell: Cell, among: np.ndarray) -> Iterator[np.ndarray]:
+    def sums(self, label: str, cell: Cell) -> pd.DataFrame:
+        return self._sums[label, cell.name]
+
+    def only_summed(self, cell: Cell) -> bool:
+        """Whether a method in this cell gave only the sum of its seasons."""
+        seasons = {name for name in self._components[cell.name] if name.startswith("seasonal_")}
+        given = [set(self.sums(label, cell)["component"]) for label in self.plan.methods_in(cell)]
+        return any(names & seasons == {SEASON_SUM} for names in given)
+
+    def resamples(
+        self, cell: Cell, among: np.ndarray, size: int | None = None
+    ) -> Iterator[np.ndarray]:
         """How often each series is drawn, a row for each resample of the series in `among`.
 
         The draws are the same for every method, so ratios between methods are paired.
         """
         rng = random_stream(self.plan.config["seed"], f"resample {cell.name}")
-        size, wanted = int(among.sum()), int(self.plan.config["resamples"])
+        count, wanted = int(among.sum()), int(self.plan.config["resamples"])
+        chances = np.full(count, 1 / count)
         for done in range(0, wanted, RESAMPLES_AT_ONCE):
             weights = np.zeros((min(RESAMPLES_AT_ONCE, wanted - done), len(among)))
-            weights[:, among] = rng.multinomial(size, np.full(size, 1 / size), len(weights))
+            weights[:, among] = rng.multinomial(size or count, chances, len(weights))
             yield weights
 
+    def series_table(self) -> pd.DataFrame:
+        """A row for each method, series, metric and component."""
+        table = self._stacked(self._sums)
+        table = table[table["metric"].isin(self.metrics)].reset_index(drop=True)
+        table.insert(len(table.columns) - 3, "value", table["total"] / table["count"])
+        for name, metric in self.metrics.items():
+            rows = table["metric"] == name
+            table.loc[rows, "value"] = metric.finish(table.loc[rows, "value"].to_numpy())
+        return table
 
-def cell_keys(cell: Cell) -> dict[str, Any]:
-    return {key: getattr(cell, key) for key in CELL_KEYS}
+    def outcome_table(self) -> pd.DataFrame:
+        return self._stacked(self._outcomes).drop(columns="log")
 
+    def _stacked(self, frames: Mapping[tuple[str, str], pd.DataFrame]) -> pd.DataFrame:
+        keyed = {(m, self.plan.cells[cell].dataset, cell): f for (m, cell), f in frames.items()}
+        stacked = pd.concat(keyed, names=["method", "dataset", "cell", None])
+        return stacked.reset_index([0, 1, 2]).reset_index(drop=True)
 
-def _load(path: Path, with_season_sum: bool) -> CellScores:
-    stored = json.loads(path.read_bytes())
-    components = [name for name in stored["components"] if with_season_sum or name != SEASON_SUM]
-    outcomes = pd.DataFrame(stored["outcomes"]).astype(
-        {"wall_seconds": float, "cpu_seconds": float}
-    )
-    shape = len(outcomes), len(components)
-    sums = {name: np.zeros(shape) for name in ("points", "squared", "spread")}
-    sums["covered"] = np.full(shape, np.nan)
-    for row in stored["errors"]:
-        if row["component"] in components:
-            for name, values in sums.items():
-                values[row["series"], components.index(row["component"])] = row[name]
-    return CellScores(components, outcomes, (outcomes["status"] == "ok").to_numpy(), **sums)
+    def _add(self, label: str, cell: Cell, stored: Mapping[str, Any]) -> None:
+        self._components[cell.name] = stored["components"]
+        for run in stored["made_by"]:
+            self.fitted_by += [run] * (run not in self.fitted_by)
+        outcomes = pd.DataFrame(stored["outcomes"], columns=OUTCOME_COLUMNS)
+        self._outcomes[label, cell.name] = outcomes.astype(
+            {"wall_seconds": float, "cpu_seconds": float}
+        )
+        kinds = {"series": int, "total": float, "count": int, "spread": float}
+        self._sums[label, cell.name] = pd.DataFrame(stored["sums"], columns=SUM_COLUMNS).astype(
+            kinds
+        )
+
+    def _arrange(self, cell: Cell, metric: str) -> dict[str, CellScores]:
+        labels = [label for label in self.plan.entrants if (label, cell.name) in self._sums]
+        rows = {
+            label: (sums := self.sums(label, cell))[sums["metric"] == metric] for label in labels
+        }
+        found = {name: None for sums in rows.values() for name in sums["component"].unique()}
+        truths = self._components[cell.name]
+        if all(self.sums(label, cell).empty for label in labels):
+            found = dict.fromkeys(truths)
+        components = list(dict.fromkeys([*(name for name in truths if name in found), *found]))
+        if SEASON_SUM in found and not (
+            self.plan.config["score_season_sum"] or self.only_summed(cell)
+        ):
+            components.remove(SEASON_SUM)
+        arranged = {}
+        for label, sums in rows.items():
+            columns = pd.Index(components).get_indexer(sums["component"])
+            arrays = np.zeros((3, cell.n_series, len(components)))
+            for array, name in zip(arrays, SUM_COLUMNS[3:], strict=True):
+                kept = columns >= 0
+                array[sums["series"].to_numpy()[kept], columns[kept]] = sums[name].to_numpy()[kept]
+            finished = (self._outcomes[label, cell.name]["status"] == "ok").to_numpy()
+            arranged[label] = CellScores(self.metrics[metric], components, finished, *arrays)
+        return arranged

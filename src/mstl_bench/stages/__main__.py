@@ -1,109 +1,91 @@
-"""One function a rule. Each imports what it needs, since every job pays for its imports."""
+"""One function a rule. Each works from the run's frozen plan, and imports only what it needs."""
 
 import gc
-import json
 import os
 import signal
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mstl_bench.atomic import write_text
 from mstl_bench.errors import FitError, InputError
-from mstl_bench.study.fresh_kernels import any_just_cached
-from mstl_bench.study.plan import Limits, Source, Task, series_in
+
+if TYPE_CHECKING:
+    from mstl_bench.stages.run import Run
 
 SECOND_RUN = "MSTL_BENCH_SECOND_RUN"
 
 
-def plan(output: str) -> None:
-    write_text(output, sys.stdin.read())
+def draw(run: "Run", cell_slug: str, output: str) -> None:
+    from mstl_bench.datasets import kinds
+    from mstl_bench.processes.loaded import Loaded, Recorder
+    from mstl_bench.study.running import drawing, frozen
+    from mstl_bench.study.store import batches, layout
+
+    cell, file = run.cell(cell_slug), Path(output)
+    original_file = layout.original_file(run.study, cell)
+    recorder = Recorder([run.study, *frozen.harness()])
+    inherited = Loaded()
+    if file.name == original_file.name:
+        tasks = {0: kinds.load(cell.source.use).original(cell.source)}
+    else:
+        original = batches.read_tasks(original_file)[0] if cell.is_real else None
+        inherited = batches.read_origin(original_file).loaded if cell.is_real else inherited
+        tasks = drawing.draw(cell.source, layout.series_in(file), original)
+    frozen.check_files(cell.files, recorder.loaded())
+    batches.write_tasks(file, tasks, recorder.loaded() | inherited)
 
 
-def generate(source: str, output: str) -> None:
-    from mstl_bench.study import drawing, store
+def fit(run: "Run", label_slug: str, cell_slug: str, output: str) -> None:
+    from mstl_bench.study.running.fitting import fit_batch
 
-    batch = drawing.generate(Source(**json.loads(source)), series_in(Path(output)))
-    store.write_series(Path(output), batch)
-
-
-def original(source: str, output: str) -> None:
-    from mstl_bench.study import drawing, store
-
-    store.write_series(Path(output), drawing.decompose_original(Source(**json.loads(source))))
+    entry = run.entrant(label_slug), run.cell(cell_slug)
+    fit_batch(run.study, run.plan, *entry, Path(output), run.retrying)
 
 
-def bootstrap(source: str, original_file: str, output: str) -> None:
-    from mstl_bench.study import drawing, store
+def score(run: "Run", label_slug: str, cell_slug: str) -> None:
+    from mstl_bench.stages import reporting, steps
 
-    real = store.read_series(Path(original_file))
-    batch = drawing.resample(Source(**json.loads(source)), real, series_in(Path(output)))
-    store.write_series(Path(output), batch)
-
-
-def fit(task: str, limits: str, data: str, output: str, log: str) -> None:
-    from mstl_bench.study.fitting import fit_batch
-
-    from_study = Path(*Path(log).parts[2:]).as_posix()
-    settings = Task(**json.loads(task)), Limits(**json.loads(limits))
-    fit_batch(*settings, Path(data), Path(output), from_study)
+    subject = run.study, run.plan, run.entrant(label_slug), run.cell(cell_slug)
+    steps.score_step(*subject).run(lambda: reporting.write_scores(*subject))
 
 
-def score(output: str, *files: str) -> None:
-    from mstl_bench.scoring.squared_errors import score_batches
+def windows(run: "Run", cell_slug: str) -> None:
+    from mstl_bench.paper.window_fits import score_windows
+    from mstl_bench.stages import steps
 
-    write_text(output, json.dumps(score_batches(*_equal_parts(files, 2))))
-
-
-def agreement(output: str, *files: str) -> None:
-    from mstl_bench.scoring.squared_errors import compare_batches
-
-    write_text(output, json.dumps(compare_batches(*_equal_parts(files, 3))))
+    cell, settings = run.cell(cell_slug), run.plan.config["window_study"]
+    step = steps.window_step(run.study, run.plan, cell)
+    step.run(lambda: score_windows(run.study, cell, settings))
 
 
-def windows(settings: str, output: str, *data: str) -> None:
-    from mstl_bench.scoring.windows import score_windows
+def tabulate(run: "Run") -> None:
+    from mstl_bench.scoring.scores import Scores
+    from mstl_bench.stages import reporting, steps
+    from mstl_bench.study.running.frozen import ChangedError
 
-    score_windows(json.loads(settings), list(map(Path, data)), Path(output))
-
-
-def test(plan_file: str) -> None:
-    from mstl_bench.report.tables.tabulating import write_comparisons
-
-    write_comparisons(Path(plan_file).parent)
-
-
-def tabulate(plan_file: str) -> None:
-    from mstl_bench.report.tables.tabulating import write_tables
-
-    write_tables(Path(plan_file).parent)
+    if not all(step.is_current() for step in steps.scoring_steps(run.study, run.plan)):
+        raise ChangedError("A metric, the scoring code or a stored file")
+    step = steps.table_step(run.study, run.plan)
+    step.run(lambda: reporting.write_tables(Scores(run.study, run.plan)))
 
 
-def figures(plan_file: str) -> None:
-    from mstl_bench.report.figures.drawing import write_figures
+def report(run: "Run") -> None:
+    from mstl_bench.scoring.scores import Scores
+    from mstl_bench.stages import reporting, steps
 
-    write_figures(Path(plan_file).parent)
-
-
-def report(plan_file: str) -> None:
-    from mstl_bench.report.writing import write_report
-
-    write_report(Path(plan_file).parent)
+    step = steps.report_step(run.study, run.plan)
+    step.run(lambda: reporting.write_report(Scores(run.study, run.plan)))
 
 
-def summary(plan_file: str, output: str) -> None:
-    from mstl_bench.report.summary import summarise
+def summary(run: "Run", output: str) -> None:
+    from mstl_bench.stages.reporting import read_summary
 
-    text, all_finished = summarise(Path(plan_file).parent)
-    print(text, file=sys.stderr)
-    if not all_finished:
-        sys.exit(1)
+    failed, text = read_summary(run.study)
+    if failed:
+        sys.exit(f"{failed:,} fits failed.")
     write_text(output, text)
-
-
-def _equal_parts(files: tuple[str, ...], count: int) -> list[list[Path]]:
-    size = len(files) // count
-    return [list(map(Path, files[start : start + size])) for start in range(0, len(files), size)]
 
 
 def main() -> None:
@@ -114,15 +96,20 @@ def main() -> None:
     gc.set_threshold(100_000)
     # So that a job which is told to stop removes its half-written file.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    from mstl_bench.stages.run import Run, end_with_parent
+    from mstl_bench.study.running.fresh_kernels import any_just_cached
+
+    end_with_parent()
     stage: Callable[..., None] = globals()[sys.argv[1]]
     try:
-        stage(*sys.argv[2:])
+        stage(Run.inherited(), *sys.argv[2:])
     except (InputError, FitError) as error:
         sys.exit(f"mstl-bench: error: {error}")
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
     if any_just_cached() and SECOND_RUN not in os.environ:
         os.execve(sys.executable, sys.orig_argv, {**os.environ, SECOND_RUN: "1"})
+    gc.freeze()  # spares a last search of every object
 
 
 if __name__ == "__main__":

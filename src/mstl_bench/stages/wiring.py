@@ -1,24 +1,27 @@
-"""What the rules ask of the plan: each job's files, and its own slice of the config."""
+"""What the rules ask of the plan: each job's files, and which of them are to be made."""
 
-import json
 import math
 import os
 import re
-from collections.abc import Mapping
-from dataclasses import asdict
+import shutil
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from mstl_bench.report import contents
-from mstl_bench.study import plan as paths
-from mstl_bench.study.config import resolve
-from mstl_bench.study.fingerprint import digest, method_code, package_digest
-from mstl_bench.study.fitting import next_attempt
-from mstl_bench.study.locking import claim
-from mstl_bench.study.planning import make_plan
-from mstl_bench.study.progress import Progress
+from mstl_bench.atomic import write_text
+from mstl_bench.paper.contents import settled
+from mstl_bench.stages import cluster, steps
+from mstl_bench.stages.audit import Audit
+from mstl_bench.stages.console import Console
+from mstl_bench.stages.run import Run
+from mstl_bench.study.planning.planner import plan_study
+from mstl_bench.study.running.locking import claim
+from mstl_bench.study.running.progress import Progress
+from mstl_bench.study.store import layout, manifest
 
-SUPERVISOR_MB = 300
+# Beside the method: a cluster job's two Snakemake processes, and the supervisor with its batch.
+JOB_MB = 1000
 # A cluster refuses a job that asks for more than its queue allows, and a day is commonly allowed.
 LONGEST_JOB_MINUTES = 24 * 60
 
@@ -28,88 +31,106 @@ def usable_cores() -> int:
 
 
 class Wiring:
-    """Methods that take `wildcards` are the rules' input, params and resource functions."""
+    """Methods that take `wildcards` are the rules' input and resource functions."""
 
-    def __init__(
-        self, config: Mapping[str, Any], command_line: Mapping[str, Any], is_main_process: bool
-    ) -> None:
-        resolved = resolve(config, command_line)
-        self.plan = make_plan(resolved)
-        self.study = Path("results", resolved["study"])
-        # A cluster job reads the Snakefile again, and must not plan a retry of the retry.
-        retry = resolved["retry_failed"] and is_main_process
-        self._fits = {}
-        for task in self.plan.each_task():
-            files = paths.fit_files(self.study, task, self.plan.cells[task.cell])
-            self._fits[task.label, task.cell] = list(map(next_attempt, files)) if retry else files
+    def __init__(self, workflow: Any) -> None:
+        self._workflow = workflow
+        self._audit: Audit | None = None
         self._progress: Progress | None = None
+        self._has_forced = False
+        # A cluster job reads the Snakefile again, and takes the plan as it was frozen.
+        self.run = self._plan() if workflow.is_main_process else Run.inherited()
+        self.plan, self.study = self.run.plan, self.run.study
 
-    @staticmethod
-    def uses_conda(workflow: Any) -> bool:
-        methods = workflow.deployment_settings.deployment_method
-        return any(method.name == "CONDA" for method in methods)
+    def _plan(self) -> Run:
+        given = self._workflow.config_settings
+        plan, asked = plan_study(given.overwrite_config, given.config)
+        run = Run(Path("results", plan.config["study"]), settled(plan), asked["retry_failed"])
+        run.announce()
+        # Jobs need no config, and so cannot trip over its quoting or its later edits.
+        given.config_args, given.configfiles = [], []
+        self._refit = asked["refit"]
+        self._audit = Audit(run.study, run.plan, run.retrying, self._refit)
+        self._console = Console(self._workflow.output_settings)
+        if self._workflow.output_settings.dryrun:
+            self._console.say(*self._audit.notices())
+        return run
 
-    def start(self) -> None:
+    def start(self, log: list[str]) -> None:
+        """From here on the run is real: nothing that is known to be wrong stays in the folder."""
+        assert self._audit
         claim(self.study)
-        self._progress = Progress(self.plan, self._fits)
+        self._console.say(*cluster.take_over(self.study, self._workflow), *self._audit.notices())
+        for label in self._refit:
+            shutil.rmtree(self.study / "fits" / self.plan.entrants[label].slug, ignore_errors=True)
+        for file in self._audit.stale:
+            file.unlink(missing_ok=True)
+        write_text(
+            self.study / "plan.json", replace(self.plan, made_by=manifest.this_run()).to_json()
+        )
+
+        pending = {
+            file: (self.plan.name(label), self.plan.cells[cell].dataset)
+            for (label, cell), files in self._audit.fits.items()
+            for file in files
+            if file in self._audit.stale
+        }
+        cores = min(usable_cores(), self._workflow.cores) if self._workflow.local_exec else None
+        self._progress = Progress(self.study, pending, cores)
+        self._console.begin(self.study, self._progress.total, log)
         self._progress.start()
 
     def finish(self) -> None:
-        """Print the tables last, where they are seen. Where a fit failed, Snakemake shows them."""
-        summary = self.study / "summary.txt"
         if self._progress:
             self._progress.stop()
-            if summary.exists() and self._progress.began_before(summary):
-                print(summary.read_text(encoding="utf-8"), flush=True)
+            self._console.end(self.study)
 
-    def cell_pattern(self, real: bool) -> str:
-        cells = [cell for cell in self.plan.cells.values() if cell.is_real == real]
-        return "|".join(re.escape(cell.name) for cell in cells) or "(?!)"
+    def _forcing(self, files: Iterable[Path] = ()) -> list[Path]:
+        """Snakemake can be told what is stale only once it has a graph, and asks for inputs."""
+        if self._audit and not self._has_forced:
+            self._has_forced = True
+            self._workflow.dag.forcefiles.update(map(str, self._audit.stale))
+        return list(files)
 
-    def source(self, wildcards: Any) -> str:
-        return _json(self.plan.cells[wildcards.cell].source)
+    def first_cells(self) -> str:
+        """A pattern for each data set's first cell."""
+        firsts = (self.plan.cells_of(name)[0] for name in self.plan.config["datasets"])
+        return "|".join(re.escape(cell.slug) for cell in firsts)
 
-    def task(self, wildcards: Any) -> str:
-        return _json(self.plan.tasks[wildcards.label][wildcards.cell])
-
-    def limits(self, wildcards: Any) -> str:
-        return _json(self.plan.limits[wildcards.label])
+    def local_cores(self, wildcards: Any) -> int:
+        """The executor is known only now. A cluster's jobs take none of this machine's cores."""
+        return int(self._workflow.local_exec)
 
     def fit_memory_mb(self, wildcards: Any) -> int:
-        return self.plan.limits[wildcards.label].memory_mb + SUPERVISOR_MB
+        return self.run.entrant(wildcards.label).limits.memory_mb + JOB_MB
 
     def fit_minutes(self, wildcards: Any) -> int:
-        limits = self.plan.limits[wildcards.label]
-        timeouts = len(paths.series_in(Path(f"{wildcards.batch}.npz"))) + 1
+        limits = self.run.entrant(wildcards.label).limits
+        timeouts = len(layout.series_in(Path(wildcards.batch))) + 1
         worst_case = (timeouts * limits.timeout + limits.warm_up) / 60
         return min(math.ceil(worst_case) + 5, LONGEST_JOB_MINUTES)
 
-    def data_batch(self, wildcards: Any) -> Path:
-        return self.study / self.plan.cells[wildcards.cell].folder / f"{wildcards.batch}.npz"
+    def original(self, wildcards: Any) -> list[Path]:
+        cell = self.run.cell(wildcards.cell)
+        needs_it = cell.is_real and wildcards.part != "original"
+        return self._forcing([layout.original_file(self.study, cell)] * needs_it)
+
+    def data_batch(self, wildcards: Any) -> list[Path]:
+        folder = layout.data_folder(self.study, self.run.cell(wildcards.cell))
+        return self._forcing([folder / f"{wildcards.batch}.npz"])
 
     def data_batches(self, wildcards: Any) -> list[Path]:
-        return paths.data_files(self.study, self.plan.cells[wildcards.cell])
+        return self._forcing(layout.data_files(self.study, self.run.cell(wildcards.cell)))
 
     def fit_batches(self, wildcards: Any) -> list[Path]:
-        return self._fits[wildcards.label, wildcards.cell]
-
-    def twin_fit_batches(self, wildcards: Any) -> list[Path]:
-        return self._fits[self.plan.twins[wildcards.label], wildcards.cell]
-
-    def window_study(self, wildcards: Any) -> str:
-        return json.dumps(self.plan.config["window_study"], sort_keys=True)
-
-    def window_code(self, wildcards: Any) -> str:
-        mstl = method_code("mstl")
-        return digest(mstl.digest, mstl.versions, package_digest("scoring/windows.py"))
-
-    def pictured_data(self) -> list[Path]:
-        files = []
-        for cell in contents.pictured_cells(self.plan):
-            files.append(paths.data_files(self.study, cell)[0])
-            files += [self.study / cell.folder / "original.npz"] * cell.is_real
+        entrant, cell = self.run.entrant(wildcards.label), self.run.cell(wildcards.cell)
+        files: list[Path] = []
+        for label in filter(
+            None, () if entrant.borrowed_from else (entrant.label, entrant.twin_of)
+        ):
+            stored = layout.fit_files(self.study, self.plan.entrants[label], cell)
+            files += self._audit.fits[label, cell.name] if self._audit else stored
         return files
 
-
-def _json(record: Any) -> str:
-    return json.dumps(asdict(record), sort_keys=True)
+    def scores(self, wildcards: Any) -> list[Path]:
+        return self._forcing(steps.table_step(self.study, self.plan).inputs)

@@ -1,8 +1,10 @@
 """Where the workflow's files are."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
-PACKAGE = Path(__file__).resolve().parents[1]
+from mstl_bench.processes.loaded import PACKAGE
 
 
 def workflow_root() -> Path:
@@ -14,3 +16,16 @@ def workflow_root() -> Path:
 def study_files() -> dict[str, Path]:
     studies = workflow_root() / "workflow" / "studies"
     return {path.stem: path for path in sorted(studies.glob("*.yaml"))}
+
+
+def metric_file(metric: str) -> Path:
+    """A built-in metric's file, or a user's. Its stem is the metric's name."""
+    if metric.lower().endswith(".py"):
+        return Path(metric).expanduser().absolute()
+    return PACKAGE / "scoring" / "metrics" / f"{metric}.py"
+
+
+def metrics_of(config: Mapping[str, Any]) -> dict[str, Path]:
+    """By name, the leading one first. Every study has tables of RMSE and coverage."""
+    files = map(metric_file, [*config["metrics"], "rmse", "coverage"])
+    return {file.stem: file for file in files}

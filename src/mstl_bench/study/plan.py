@@ -1,75 +1,47 @@
-"""What a study will do: its cells, its fits, and where each is stored."""
+"""What a study will do: its cells, its methods, and the fingerprint of each method in each cell."""
 
+import hashlib
 import json
-import re
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from mstl_bench.datasets import kinds
+from mstl_bench.datasets.task import Source
 from mstl_bench.errors import InputError
-
-# Of the plan, the batches of series and of fits, and the manifest.
-FORMAT_VERSION = 1
-BATCH_FILE = re.compile(r"(?P<start>\d+)-(?P<last>\d+)(\.retry(?P<attempt>\d+))?\.npz")
-
-
-@dataclass(frozen=True)
-class Source:
-    """All that decides the series of one cell. Their number is no part of it."""
-
-    cell: str
-    use: str
-    periods: list[float | str] | None
-    options: dict[str, Any]
-    seed: int
-    fingerprint: str
+from mstl_bench.study.formats import FORMAT_VERSION, check_format, plan_from_format_1
 
 
 @dataclass(frozen=True)
 class Cell:
-    """Series that are scored together: one block of rows in a table."""
+    """Series that are scored together: one block of rows in a table.
 
+    Attributes:
+        slug: the name in paths, which differs from all others even where case is ignored.
+        files: the digest of each file behind the series, as it was when the plan was made.
+    """
+
+    name: str
+    slug: str
     dataset: str
-    dgp: str
-    gamma: float | None
-    sigma2: float | None
+    tags: dict[str, Any]
     n_series: int
     batch_size: int
     source: Source
-
-    @property
-    def name(self) -> str:
-        return self.source.cell
+    fingerprint: str
+    files: dict[str, str] = field(default_factory=dict)
 
     @property
     def is_real(self) -> bool:
         """Whether the series are variants of one real series."""
-        return self.source.use in ("bootstrap", "holdout")
-
-    @property
-    def folder(self) -> Path:
-        return Path("data", self.name, self.source.fingerprint)
+        return kinds.has_original(self.source.use)
 
     def batches(self) -> list[str]:
         """Names such as 0000-0074: the first and last series' numbers."""
         starts = range(0, self.n_series, self.batch_size)
         return [f"{s:04d}-{min(s + self.batch_size, self.n_series) - 1:04d}" for s in starts]
-
-
-@dataclass(frozen=True)
-class Task:
-    """All that decides one method's fits in one cell."""
-
-    label: str
-    cell: str
-    use: str
-    options: dict[str, Any]
-    fingerprint: str
-
-    @property
-    def folder(self) -> Path:
-        return Path("fits", self.label, self.cell, self.fingerprint)
 
 
 @dataclass(frozen=True)
@@ -81,45 +53,74 @@ class Limits:
 
 
 @dataclass(frozen=True)
+class Entrant:
+    """A method under one label.
+
+    Attributes:
+        name: what readers see in place of the label.
+        options, fingerprints: by the name of each cell that it enters.
+        slug, files: as for a cell.
+        settings: its key under `method_settings`.
+        swept: the values that a sweep gave it.
+        twin_of: the label that it is only compared with, as another implementation.
+        borrowed_from: the published study whose scores stand for its fits.
+    """
+
+    label: str
+    slug: str
+    name: str
+    use: str
+    settings: str
+    options: dict[str, dict[str, Any]]
+    fingerprints: dict[str, str]
+    limits: Limits
+    versions: dict[str, str]
+    files: dict[str, str] = field(default_factory=dict)
+    python: str | None = None
+    swept: dict[str, Any] = field(default_factory=dict)
+    twin_of: str | None = None
+    borrowed_from: str | None = None
+
+
+@dataclass(frozen=True)
 class Plan:
-    """`tasks`, `limits` and `versions` are by label, and have the labels of `twins` too."""
+    """`made_by` names the code and the machine of the run."""
 
     config: dict[str, Any]
     cells: dict[str, Cell]
-    tasks: dict[str, dict[str, Task]]
-    limits: dict[str, Limits]
-    versions: dict[str, dict[str, str]]
-    # A label, and the label of the other implementation that it is compared with.
-    twins: dict[str, str]
+    entrants: dict[str, Entrant]
+    made_by: dict[str, Any] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def methods(self) -> list[str]:
-        return list(self.config["methods"])
+        """The labels in the tables."""
+        return [label for label, entrant in self.entrants.items() if not entrant.twin_of]
 
     @property
-    def baseline(self) -> str:
-        """The config's baseline, or the first method of a study that leaves that one out."""
-        wanted: str = self.config["baseline"]
-        return wanted if wanted in self.methods else self.methods[0]
+    def twins(self) -> list[Entrant]:
+        return [entrant for entrant in self.entrants.values() if entrant.twin_of]
 
-    def implementation(self, label: str) -> str:
-        return next(iter(self.tasks[label].values())).use
+    def methods_in(self, cell: Cell) -> list[str]:
+        return [label for label in self.methods if cell.name in self.entrants[label].options]
 
     def cells_of(self, dataset: str) -> list[Cell]:
         return [cell for cell in self.cells.values() if cell.dataset == dataset]
 
-    def window_cells(self) -> list[Cell]:
-        """The cells of the window study: those of its DGP that have two seasons."""
-        study = self.config["window_study"]
-        return [
-            cell
-            for cell in self.cells.values()
-            if study and cell.dgp == study["dgp"] and len(cell.source.periods or ()) == 2
-        ]
+    def entries(self) -> Iterator[tuple[Entrant, Cell]]:
+        for entrant in self.entrants.values():
+            yield from ((entrant, self.cells[name]) for name in entrant.options)
 
-    def each_task(self) -> Iterator[Task]:
-        for tasks in self.tasks.values():
-            yield from tasks.values()
+    def fitted_entries(self) -> Iterator[tuple[Entrant, Cell]]:
+        return (entry for entry in self.entries() if not entry[0].borrowed_from)
+
+    def name(self, label: str) -> str:
+        return self.entrants[label].name
+
+    def digest(self) -> str:
+        """Of all but who runs it, and where its files lie."""
+        cells = [cell.fingerprint for cell in self.cells.values()]
+        entrants = [[e.label, e.fingerprints, e.borrowed_from] for e in self.entrants.values()]
+        return hashlib.sha256(json.dumps([self.config, cells, entrants]).encode()).hexdigest()[:12]
 
     def to_json(self) -> str:
         return json.dumps({"format_version": FORMAT_VERSION, **asdict(self)})
@@ -129,61 +130,21 @@ class Plan:
         path = study / "plan.json"
         if not path.is_file():
             raise InputError(f"{study} holds no study: it has no plan.json. Run the study first.")
-        stored = json.loads(path.read_bytes())
-        check_format(stored, path)
+        try:
+            stored = json.loads(path.read_bytes())
+        except ValueError as error:
+            raise InputError(f"{path} is damaged. Run the study again, to remake it.") from error
+        if check_format(stored, path) == 1:
+            stored = plan_from_format_1(stored, study)
         return cls(
-            config=stored["config"],
-            cells={
+            stored["config"],
+            {
                 name: Cell(**{**cell, "source": Source(**cell["source"])})
                 for name, cell in stored["cells"].items()
             },
-            tasks={
-                label: {name: Task(**task) for name, task in tasks.items()}
-                for label, tasks in stored["tasks"].items()
+            {
+                label: Entrant(**{**entrant, "limits": Limits(**entrant["limits"])})
+                for label, entrant in stored["entrants"].items()
             },
-            limits={label: Limits(**limits) for label, limits in stored["limits"].items()},
-            versions=stored["versions"],
-            twins=stored["twins"],
+            stored["made_by"],
         )
-
-
-def check_format(stored: dict[str, Any], path: Path) -> None:
-    version = stored.get("format_version")
-    if version != FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this release reads version "
-            f"{FORMAT_VERSION}. Upgrade mstl-bench."
-        )
-
-
-def series_in(batch_file: Path) -> range:
-    match = BATCH_FILE.fullmatch(batch_file.name)
-    assert match, batch_file
-    return range(int(match["start"]), int(match["last"]) + 1)
-
-
-def attempt_of(batch_file: Path) -> int:
-    match = BATCH_FILE.fullmatch(batch_file.name)
-    assert match, batch_file
-    return int(match["attempt"] or 0)
-
-
-def stored_batches(folder: Path) -> list[Path]:
-    """The finished batches in a folder, oldest attempt first."""
-    files = [path for path in folder.glob("*.npz") if BATCH_FILE.fullmatch(path.name)]
-    return sorted(files, key=lambda path: (attempt_of(path), path.name))
-
-
-def data_files(study: Path, cell: Cell) -> list[Path]:
-    return [study / cell.folder / f"{batch}.npz" for batch in cell.batches()]
-
-
-def score_file(study: Path, label: str, cell: str) -> Path:
-    return study / "scores" / label / f"{cell}.json"
-
-
-def fit_files(study: Path, task: Task, cell: Cell) -> list[Path]:
-    """Each batch's latest attempt, or the name that its first will have."""
-    folder = study / task.folder
-    latest = {path.name.partition(".")[0]: path for path in stored_batches(folder)}
-    return [latest.get(batch, folder / f"{batch}.npz") for batch in cell.batches()]

@@ -1,4 +1,4 @@
-"""A table laid out for a reader, and its forms in Markdown, LaTeX and plain text."""
+"""A table laid out for a reader, and its forms in Markdown and plain text."""
 
 import math
 import re
@@ -6,23 +6,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 MARKDOWN_SIGNS = re.compile(r"[\\`*\[\]<>|&~$#@]|(?<![^\W_])_|_(?![^\W_])|(?<=:)/(?=/)")
-LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    # After a row's closing \\, these two would be read as its argument.
-    "[": "{[}",
-    "*": "{*}",
-    "γ": r"$\gamma$",
-    "α": r"$\alpha$",
-    "β": r"$\beta$",
-    "σ": r"$\sigma$",
-    "²": r"$^2$",
-    "–": "--",
-}
 
 
 @dataclass(frozen=True)
@@ -33,6 +16,9 @@ class Entry:
     detail: str = ""
     # good, mixed or bad, for a verdict.
     tone: str = ""
+    # A second quantity, after the first.
+    beside: str = ""
+    beside_bold: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,13 +31,14 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    """`align` has an l or an r for each column."""
+    """`align` has an l or an r for each column. The first `keys` columns name a row."""
 
     caption: str
     columns: list[str]
     align: str
     rows: list[Row] = field(default_factory=list)
     note: str = ""
+    keys: int = 1
 
 
 def row(*entries: object, rule_above: bool = False) -> Row:
@@ -76,16 +63,15 @@ def escape_markdown(text: str) -> str:
     return MARKDOWN_SIGNS.sub(lambda match: f"\\{match[0]}", " ".join(text.split()))
 
 
-def escape_latex(text: str) -> str:
-    return "".join(LATEX.get(sign, sign) for sign in " ".join(text.split()))
-
-
 def to_markdown(table: Table) -> str:
     def line(texts: Iterable[str]) -> str:
         return f"| {' | '.join(texts)} |"
 
     def styled(entry: Entry) -> str:
-        return f"**{escape_markdown(entry.text)}**" if entry.bold else escape_markdown(entry.text)
+        pieces = (entry.text, entry.bold), (entry.beside, entry.beside_bold)
+        return " ".join(
+            "**" * bold + escape_markdown(text) + "**" * bold for text, bold in pieces if text
+        )
 
     lines = [escape_markdown(table.caption), "", line(map(escape_markdown, table.columns))]
     lines.append(line({"l": ":--", "r": "--:"}[side] for side in table.align))
@@ -96,47 +82,15 @@ def to_markdown(table: Table) -> str:
     return "\n".join([*lines, *(["", escape_markdown(table.note)] if table.note else []), ""])
 
 
-def to_latex(table: Table) -> str:
-    """Needs the booktabs package."""
-
-    def styled(entry: Entry) -> str:
-        return rf"\textbf{{{escape_latex(entry.text)}}}" if entry.bold else escape_latex(entry.text)
-
-    lines = [
-        r"\begin{table}[ht]",
-        rf"\caption{{{escape_latex(table.caption)}}}",
-        r"\centering\small",
-        rf"\begin{{tabular}}{{{table.align}}}",
-        r"\toprule",
-        " & ".join(map(escape_latex, table.columns)) + r" \\",
-    ]
-    for position, each in enumerate(table.rows):
-        if position == 0 or each.rule_above or each.heading:
-            lines.append(r"\midrule")
-        if each.heading:
-            heading = styled(Entry(each.heading, bold=True))
-            lines.append(rf"\multicolumn{{{len(table.columns)}}}{{l}}{{{heading}}} \\")
-        lines.append(" & ".join(map(styled, each.entries)) + r" \\")
-    lines += [r"\bottomrule", r"\end{tabular}"]
-    if table.note:
-        lines.append(rf"\par\smallskip{{\footnotesize {escape_latex(table.note)}}}")
-    return "\n".join([*lines, r"\end{table}", ""])
-
-
 def to_text(table: Table) -> str:
-    """For a terminal, where a star stands for bold."""
-    starred = {i for each in table.rows for i, entry in enumerate(each.entries) if entry.bold}
-    body = [
-        [e.text + ("*" if e.bold else " " * (i in starred)) for i, e in enumerate(each.entries)]
-        for each in table.rows
-    ]
+    body = [[entry.text for entry in each.entries] for each in table.rows]
     widths = [max(map(len, column)) for column in zip(table.columns, *body, strict=True)]
 
     def line(texts: list[str]) -> str:
         cells = zip(texts, widths, table.align, strict=True)
         return "  ".join(t.ljust(w) if side == "l" else t.rjust(w) for t, w, side in cells).rstrip()
 
-    lines = [table.caption.replace("Bold", "A star"), line(table.columns)]
+    lines = [table.caption, line(table.columns)]
     for each, texts in zip(table.rows, body, strict=True):
         lines += [*([each.heading] if each.heading else []), line(texts)]
     return "\n".join([*lines, *([table.note] if table.note else []), ""])

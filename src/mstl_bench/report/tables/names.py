@@ -1,13 +1,14 @@
-"""How components and cells are named for a reader."""
+"""How components, tags and cells are named for a reader."""
 
+from typing import Any
+
+from mstl_bench.study.formats import FIRST_TAGS
 from mstl_bench.study.plan import Cell
 
-# Only where the step is known does a period have a name.
-DAILY = {"seasonal_7": "Weekly", "seasonal_365": "Yearly"}
-HOURLY = {"seasonal_24": "Daily", "seasonal_168": "Weekly"}
+# A period alone says nothing of its length in time, but these pairs do.
 SEASONS = {
-    **dict.fromkeys(["daily", "hard_daily"], DAILY),
-    **dict.fromkeys(["hourly", "hard_hourly", "vic_elec", "vic_truths"], HOURLY),
+    (7, 365): {"seasonal_7": "Weekly", "seasonal_365": "Yearly"},
+    (24, 168): {"seasonal_24": "Daily", "seasonal_168": "Weekly"},
 }
 OTHERS = {
     "observed": "Observed",
@@ -16,13 +17,25 @@ OTHERS = {
     "seasonal_sum": "Sum of seasons",
     "held_out": "Held-out",
 }
+SYMBOLS = {"dgp": "DGP", "alpha": "α", "beta": "β", "gamma": "γ", "sigma2": "σ²"}
 
 
-def component_title(dataset: str, component: str) -> str:
-    named = OTHERS | SEASONS.get(dataset, {})
+def component_title(cell: Cell, component: str) -> str:
+    periods: Any = tuple(cell.source.periods or ())
+    named = OTHERS | SEASONS.get(periods, {})
     return named.get(component, component.replace("seasonal_", "Season "))
 
 
+def tag_text(value: Any) -> str:
+    return "–" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def shown_tags(cell: Cell) -> dict[str, Any]:
+    """Those that tell the cell from the others of its DGP."""
+    named = [tag for tag in cell.tags if tag in FIRST_TAGS[1:] or f"-{tag}" in cell.name]
+    return {tag: cell.tags[tag] for tag in named if tag != "dgp"}
+
+
 def cell_title(cell: Cell) -> str:
-    sizes = {"γ": cell.gamma, "σ²": cell.sigma2}
-    return ", ".join([cell.dgp, *(f"{k} = {v:g}" for k, v in sizes.items() if v is not None)])
+    sizes = [f"{SYMBOLS.get(tag, tag)} = {tag_text(v)}" for tag, v in shown_tags(cell).items()]
+    return ", ".join([cell.tags["dgp"], *sizes])

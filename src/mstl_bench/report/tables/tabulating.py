@@ -1,62 +1,50 @@
-"""Write a study's tables."""
+"""Work out and write a study's tables."""
 
-from pathlib import Path
+from collections.abc import Mapping
 
 import pandas as pd
 
 from mstl_bench.atomic import write_text
-from mstl_bench.report import contents
-from mstl_bench.report.tables import paper
-from mstl_bench.report.tables.files import read_csv, write_csv
-from mstl_bench.report.tables.layout import Table, to_latex, to_markdown
-from mstl_bench.scoring import accuracy, costs
+from mstl_bench.report.tables import numbered, overviews
+from mstl_bench.report.tables.files import with_tags, write_csv
+from mstl_bench.report.tables.latex import to_latex
+from mstl_bench.report.tables.layout import to_markdown
+from mstl_bench.scoring import costs, published_scores
 from mstl_bench.scoring.agreement import agreement_table
-from mstl_bench.scoring.claims import claims_table
+from mstl_bench.scoring.estimates import metric_table
 from mstl_bench.scoring.leaderboard import leaderboards
-from mstl_bench.scoring.replication import replication_table
 from mstl_bench.scoring.scores import Scores
-from mstl_bench.scoring.windows import window_table
-from mstl_bench.study.plan import Plan
+from mstl_bench.scoring.significance import comparisons
+from mstl_bench.study.store import layout
 
 
-def write_comparisons(study: Path) -> None:
-    from mstl_bench.scoring.significance import comparisons
-
-    write_csv(study / "tables" / "comparisons.csv", comparisons(Scores(study)))
-
-
-def write_tables(study: Path) -> None:
-    scores = Scores(study)
-    plan = scores.plan
-    data = {
-        "rmse": accuracy.rmse_table(scores, read_csv(study, "comparisons")),
-        "coverage": accuracy.coverage_table(scores),
-        "timing": costs.timing_table(scores),
-        "failures": costs.failures_table(scores),
-    }
+def data_tables(scores: Scores) -> dict[str, pd.DataFrame]:
+    tests = {metric: comparisons(scores, metric) for metric in scores.metrics}
+    by_cell = {metric: metric_table(scores, metric, tests[metric]) for metric in scores.metrics}
+    banded = by_cell["coverage"].dropna(subset="coverage")
+    banded.insert(banded.columns.get_loc("coverage") + 1, "n_series", banded.pop("n_series"))
+    by_cell["coverage"] = banded
+    by_cell |= {"comparisons": tests[scores.lead], "failures": costs.failures_table(scores)}
+    data = {name: with_tags(scores.plan, table) for name, table in by_cell.items()}
+    data["timing"] = costs.timing_table(scores)
     data["leaderboard"], data["by_dgp"] = leaderboards(scores)
-    if plan.twins:
+    if scores.plan.twins:
         data["agreement"] = agreement_table(scores)
-    if plan.window_cells():
-        data["windows"] = window_table(study, plan)
-    if plan.config["compare_with_paper"]:
-        data["replication"] = replication_table(data["rmse"])
-        data["claims"] = claims_table(
-            data["rmse"], data["timing"], data.get("windows"), plan.baseline
-        )
+    return data
 
-    for name, (table, values) in laid_out(plan, data["rmse"], data["timing"]).items():
-        data[name] = values
-        write_text(study / "tables" / f"{name}.md", to_markdown(table))
-        write_text(study / "tables" / f"{name}.tex", to_latex(table))
+
+def write_tables(scores: Scores, data: Mapping[str, pd.DataFrame]) -> None:
+    folder = scores.study / "tables"
+    folder.mkdir(exist_ok=True)
+    tables = numbered.laid_out(scores, data[scores.lead], data["rmse"], data["timing"])
+    tables["leaderboard"] = overviews.leaderboard(scores, data["leaderboard"]), data["leaderboard"]
+    for name, (table, values) in tables.items():
+        write_text(folder / f"{name}.md", to_markdown(table))
+        write_text(folder / f"{name}.tex", to_latex(table, name))
+        if "cell" in values:
+            values = with_tags(scores.plan, values).drop(columns="dataset")
+        write_csv(folder / f"{name}.csv", values)
     for name, values in data.items():
-        write_csv(study / "tables" / f"{name}.csv", values)
-
-
-def laid_out(
-    plan: Plan, rmse: pd.DataFrame, timing: pd.DataFrame
-) -> dict[str, tuple[Table, pd.DataFrame]]:
-    tables = paper.numbered(plan, rmse, timing)
-    for dataset in contents.truth_datasets(plan):
-        tables[f"method_by_truth_{dataset}"] = paper.method_by_truth(plan, dataset, rmse)
-    return tables
+        write_csv(folder / f"{name}.csv", values)
+    published_scores.write(scores.study / layout.SCORES, scores.series_table())
+    published_scores.write(scores.study / layout.OUTCOMES, scores.outcome_table())

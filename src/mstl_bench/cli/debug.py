@@ -1,0 +1,82 @@
+"""`mstl-bench debug`: fit one series of a study again, in this process."""
+
+import argparse
+import pdb
+import time
+import traceback
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from mstl_bench.errors import InputError, suggest
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "debug",
+        help="fit one series of a study again, where a debugger works",
+        description="Fit one stored series with a method's code as it is now, in the foreground "
+        "and without limits, so that breakpoint() works. Nothing is stored.",
+        epilog="example: mstl-bench debug results/mine Ours hourly-stochastic-gamma0.2 7",
+    )
+    parser.add_argument("folder", metavar="FOLDER", type=Path, help="such as results/mine")
+    parser.add_argument("label", metavar="LABEL", help="the method, as tables/failures.csv has it")
+    parser.add_argument("cell", metavar="CELL", help="its name, or any part that only it has")
+    parser.add_argument("series", metavar="SERIES", type=int, help="its number, from 0")
+    parser.add_argument("--pdb", action="store_true", help="start the debugger if the fit fails")
+    parser.add_argument("--plot", metavar="PNG", help="draw the fit over the truth")
+    parser.set_defaults(handler=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from mstl_bench.scoring.metric import load_scorers
+    from mstl_bench.study.plan import Plan
+    from mstl_bench.study.running.timed_fit import solve
+    from mstl_bench.study.store import batches, layout
+
+    plan = Plan.read(args.folder)
+    entrant = plan.entrants[_chosen("method", args.label, plan.entrants)]
+    cell = plan.cells[_chosen("cell", args.cell, entrant.options)]
+    if not 0 <= args.series < cell.n_series:
+        raise InputError(f"{cell.name} has the series 0 to {cell.n_series - 1}, not {args.series}.")
+    file = layout.data_files(args.folder, cell)[args.series // cell.batch_size]
+    if not file.exists():
+        raise InputError(f"That series has not been drawn yet. Run the study, to make {file}.")
+    task = batches.read_tasks(file, cell.tags)[args.series]
+
+    method: Any = entrant.use
+    start = time.perf_counter()
+    try:
+        if entrant.python:
+            from mstl_bench.processes.interpreter import Interpreter
+
+            method = Interpreter(entrant.python).method(entrant.use)
+        result = solve(task, method, entrant.options[cell.name])
+    except Exception:
+        traceback.print_exc()
+        if args.pdb:
+            pdb.post_mortem()
+        return 1
+    seconds = time.perf_counter() - start
+    print(f"{entrant.name} on series {args.series} of {cell.name}: {seconds:.3g} s")
+    for scorer in load_scorers(plan.config).values():
+        if sums := scorer.sums(task, result):
+            values = (
+                f"{k} {scorer.metric.finish(total / n):.6g}" for k, (total, n, _) in sums.items()
+            )
+            print(f"{scorer.metric.title}: {', '.join(values)}")
+    for name, value in result.diagnostics.items():
+        print(f"{name}: {value}")
+    if args.plot:
+        from mstl_bench.report.figures.fits import save_fit
+
+        save_fit(args.plot, cell, task, result)
+    return 0
+
+
+def _chosen(kind: str, word: str, names: Collection[str]) -> str:
+    matches = [word] if word in names else [name for name in names if word in name]
+    if len(matches) != 1:
+        advice = f"It could be {', '.join(matches)}." if matches else suggest(word, names)
+        raise InputError(f"{word!r} does not name one {kind} of this study. {advice}")
+    return matches[0]

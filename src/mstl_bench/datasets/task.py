@@ -1,0 +1,79 @@
+"""A task: what a method is given, and what is kept from it to score it by."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from mstl_bench.decomposition import SEASON_SUM, Decomposition
+
+HELD_OUT = "held_out"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Task:
+    """One series of a study. A method sees `values`, `periods`, `times` and `regressors`.
+
+    Attributes:
+        values: the series, with NaN at its gaps.
+        truth: the true parts, under the names of `Decomposition.components()`; or `held_out`,
+            the values that were hidden, with NaN elsewhere.
+        tags: what names the series' cell, such as `{"gamma": 0.2}`.
+        times: a `datetime64` for each value, where the series has times.
+        regressors: columns as long as the series, by name.
+    """
+
+    values: np.ndarray
+    periods: list[float]
+    truth: Mapping[str, np.ndarray] = field(default_factory=dict)
+    tags: Mapping[str, Any] = field(default_factory=dict)
+    times: np.ndarray | None = None
+    regressors: Mapping[str, np.ndarray] = field(default_factory=dict)
+
+    @classmethod
+    def with_truth(cls, parts: Decomposition) -> "Task":
+        truth = {name: np.asarray(part, np.float64) for name, part in parts.components().items()}
+        return cls(np.asarray(parts.observed, np.float64), list(parts.periods), truth)
+
+    def targets(self) -> dict[str, np.ndarray]:
+        """The truth, and the sum of its seasons where it has several."""
+        seasons = [part for name, part in self.truth.items() if name.startswith("seasonal_")]
+        return {**self.truth, **({SEASON_SUM: np.sum(seasons, axis=0)} if seasons[1:] else {})}
+
+    def pairs(self, result: Decomposition) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """(truth, estimate) for each target that the result speaks to.
+
+        Hidden values are estimated by the sum of the fitted parts. A true effect that the
+        method ignores is estimated by zero.
+        """
+        estimates = result.components()
+        estimates[HELD_OUT] = sum(part for name, part in estimates.items() if name != "remainder")
+        estimates[SEASON_SUM] = sum(result.seasons().values(), np.zeros(len(self.values)))
+        return {
+            name: (true, estimates[name] if name in estimates else np.zeros(len(true)))
+            for name, true in self.targets().items()
+            if name in estimates or not name.startswith("seasonal_")
+        }
+
+
+@dataclass(frozen=True)
+class Source:
+    """All that decides the series of one cell. Their number is no part of it."""
+
+    use: str
+    periods: list[float | str] | None
+    options: dict[str, Any]
+    seed: int
+    # Names the random stream. It is the cell's name, unless the cell shares another's draws.
+    stream: str
+
+    def random(self, number: int) -> np.random.Generator:
+        return random_stream(self.seed, self.stream, number)
+
+
+def random_stream(seed: int, name: str, number: int = 0) -> np.random.Generator:
+    """Depends on nothing else, so a series is the same whatever else the study holds."""
+    name_key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:16], "big")
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(name_key, number)))

@@ -1,0 +1,94 @@
+"""A method whose `fit` runs in another Python. The steps that all methods share still run here."""
+
+import json
+import os
+import shutil
+import subprocess
+import warnings
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from mstl_bench.errors import DecompositionWarning, InputError, NotReadyError
+from mstl_bench.fitting.registry import Method
+from mstl_bench.processes import guest
+from mstl_bench.processes.channel import receive, send
+from mstl_bench.processes.loaded import PACKAGE, Loaded
+
+# Takes this package from where it lies, and nothing that lies beside it.
+START = """
+import importlib.util, sys
+if sys.version_info < (3, 10):
+    sys.exit("it must be Python 3.10 or later")
+del sys.path[0]
+spec = importlib.util.spec_from_file_location("mstl_bench", sys.argv[1])
+sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(sys.modules[spec.name])
+from mstl_bench.processes.guest import main
+main(*sys.argv[2:])
+"""
+
+
+class Interpreter:
+    """It is a child of this process, and ends with it."""
+
+    def __init__(self, python: str) -> None:
+        # Pipes of its own leave the terminal to its debugger.
+        (their_input, requests), (answers, their_output) = os.pipe(), os.pipe()
+        ends = their_input, their_output
+        self._process = _start(python, *map(str, ends), pass_fds=ends)
+        for end in ends:
+            os.close(end)
+        self._requests, self._answers = os.fdopen(requests, "wb"), os.fdopen(answers, "rb")
+
+    def method(self, use: str) -> Method:
+        def fit(*arguments: Any, **options: Any) -> Any:
+            return self._ask("fit", use, arguments, options)
+
+        def forecast(*arguments: Any) -> Any:
+            return self._ask("forecast", use, arguments)
+
+        method, forecasts = self._ask("describe", use)
+        traits = replace(method.traits, forecast=forecast if forecasts else None)
+        return replace(method, fit=fit, traits=traits)
+
+    def loaded(self) -> Loaded:
+        return self._ask("loaded")
+
+    def _ask(self, *request: Any) -> Any:
+        try:
+            send(self._requests, guest.dumps(request))
+            answer, error, warned = guest.loads(receive(self._answers))
+        except (EOFError, OSError):
+            # The method has crashed, and this process stands for it.
+            if (status := self._process.wait()) < 0:
+                os.kill(os.getpid(), -status)
+            os._exit(status)
+        for message in warned:
+            warnings.warn(message, DecompositionWarning, stacklevel=2)
+        if error:
+            raise error
+        return answer
+
+
+@cache
+def describe(python: str) -> dict[str, str]:
+    """The versions of that Python and of all that it has installed."""
+    process = _start(python, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    answer, complaint = process.communicate()
+    if process.returncode or not answer:
+        reason = (complaint.decode(errors="replace").strip().splitlines() or ["no answer"])[-1]
+        raise NotReadyError(f"{python} cannot run a method ({reason}). It needs NumPy.")
+    return json.loads(answer.splitlines()[-1])
+
+
+def _start(python: str, *pipes: str, **streams: Any) -> "subprocess.Popen[bytes]":
+    program = shutil.which(Path(python).expanduser() if os.sep in python else python)
+    if program is None:
+        raise InputError(
+            f"python: {python!r} is not a program. Name an interpreter, such as env/bin/python."
+        )
+    apart = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "PYTHONHOME")}
+    command = [program, "-c", START, str(PACKAGE / "__init__.py"), *pipes]
+    return subprocess.Popen(command, env=apart, **streams)

@@ -1,0 +1,74 @@
+"""How figures look, and how they are saved: at a page's widths, with type that prints at size."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+from cycler import cycler
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from PIL import Image
+
+from mstl_bench.atomic import atomic_write
+
+# In inches: the text of an A4 page, and one of its two columns.
+PAGE, COLUMN = 6.3, 3.3
+DOTS_AN_INCH = 200
+MARKERS = "osD^vP<>Xh"
+# Beyond this a method has blown up, and would squeeze all the others into a line.
+LARGEST_DRAWN = 1e6
+# Readers with colour blindness can tell these apart.
+COLOURS = ["#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc"]
+COLOURS += ["#ca9161", "#fbafe4", "#949494", "#ece133", "#56b4e9"]
+LOOK: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.edgecolor": "0.7",
+    "axes.grid": True,
+    "axes.linewidth": 0.6,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.titlesize": 8,
+    "figure.constrained_layout.use": True,
+    "font.size": 7.5,
+    "grid.color": "0.92",
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1,
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "mstl-bench",
+    "text.parse_math": False,
+}
+# A date would make each run's files differ.
+VECTOR_METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+def save(figure: Figure, stem: Path) -> None:
+    full_colour = io.BytesIO()
+    figure.savefig(full_colour, format="png", dpi=DOTS_AN_INCH, pil_kwargs={"compress_level": 0})
+    # It looks the same in few colours, and is far smaller.
+    image = Image.open(full_colour).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
+    palette, background = image.getpalette() or [], 3 * image.tobytes()[0]
+    palette[background : background + 3] = [255] * 3
+    image.putpalette(palette)
+    with atomic_write(f"{stem}.png") as stream:
+        image.save(stream, format="png")
+    figure.set_layout_engine("none")
+    for form, metadata in VECTOR_METADATA.items():
+        with atomic_write(f"{stem}.{form}") as stream:
+            figure.savefig(stream, format=form, metadata=metadata)
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    low, high = sorted(axis.get_view_interval())
+    span = high / low
+    steps = (1,) if span > 300 else (1, 3) if span > 30 else (1, 2, 3, 5, 7) if span > 3 else None
+    axis.set_major_locator(LogLocator(subs=steps) if steps else MaxNLocator(5))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def nothing_to_draw(reason: str) -> Figure:
+    figure = Figure(figsize=(COLUMN, 0.6))
+    figure.text(0.5, 0.5, reason, ha="center", va="center")
+    return figure

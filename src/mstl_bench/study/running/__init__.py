@@ -1,0 +1,1 @@
+"""Make the series and the fits that a plan asks for."""

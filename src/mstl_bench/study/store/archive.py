@@ -1,0 +1,75 @@
+"""NumPy archives that say whether they are whole: the zip's comment is a checksum of the rest."""
+
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mstl_bench.atomic import atomic_write
+from mstl_bench.errors import InputError
+from mstl_bench.study.formats import FORMAT_VERSION, check_format
+
+MARK = b"crc32="
+COMMENT_BYTES = len(MARK) + 8
+
+
+class DamagedError(InputError):
+    def __init__(self, path: Path) -> None:
+        super().__init__(f"{path} is damaged. Run the study again, to remake it.")
+
+
+def write(path: Path, meta: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
+    packed = io.BytesIO()
+    text = json.dumps({"format_version": FORMAT_VERSION, **meta})
+    np.savez(packed, meta=np.bytes_(text), **arrays)
+    # A zip ends with the length of its comment.
+    content = packed.getbuffer()
+    content[-2:] = COMMENT_BYTES.to_bytes(2, "little")
+    with atomic_write(path) as stream:
+        stream.write(content)
+        stream.write(_comment(content))
+
+
+def read(path: Path) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    with _opened(path) as (meta, archive):
+        return meta, {name: archive[name] for name in archive.files if name != "meta"}
+
+
+def read_meta(path: Path) -> dict[str, Any]:
+    with _opened(path) as (meta, _):
+        return meta
+
+
+def is_whole(path: Path) -> bool:
+    content = memoryview(path.read_bytes())
+    return _comment(content[:-COMMENT_BYTES]) == content[-COMMENT_BYTES:]
+
+
+def checksum(path: Path) -> str:
+    """As the archive states it, which is quick."""
+    with path.open("rb") as stream:
+        stream.seek(max(0, path.stat().st_size - COMMENT_BYTES))
+        return stream.read().hex()
+
+
+def _comment(content: memoryview) -> bytes:
+    return b"%s%08x" % (MARK, zlib.crc32(content))
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[dict[str, Any], Any]]:
+    try:
+        with path.open("rb") as stream, np.load(stream) as archive:
+            meta = json.loads(archive["meta"].item())
+            check_format(meta, path)
+            yield meta, archive
+    except (InputError, FileNotFoundError):
+        raise
+    except (zipfile.BadZipFile, ValueError, KeyError, EOFError, OSError) as error:
+        raise DamagedError(path) from error
