@@ -1,8 +1,10 @@
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 CORES ?= all
+# An interpreter's name, or a version that uv can fetch.
+NEWEST ?= 3.14
 BIN := .venv/bin
 
-.PHONY: smoke paper test lint r bench lock
+.PHONY: smoke paper test lint docs test-lowest test-newest r bench lock
 
 smoke: .venv/installed ## a few series through every stage
 	$(BIN)/mstl-bench run --study smoke --cores $(CORES)
@@ -18,7 +20,23 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/snakemake --lint
+	$(BIN)/snakefmt --check Snakefile workflow
+
+docs: .venv/installed ## the documentation site, in build/site
+	$(BIN)/mkdocs build --strict
+
+test-lowest: .venv/installed ## with the lowest versions that pyproject.toml allows
+	$(call test_in,.venv-lowest,$(PYTHON),lowest-direct)
+
+test-newest: .venv/installed ## with the newest Python and packages
+	$(call test_in,.venv-newest,$(NEWEST),highest)
+
+define test_in
+	$(BIN)/uv venv --quiet --allow-existing --python $(2) $(1)
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(1) --upgrade --resolution $(3) \
+		--editable . --group test
+	$(1)/bin/pytest -n 2 --dist loadfile $(TESTS)
+endef
 
 r: .venv/installed ## adds rpy2; R itself must be installed first
 	$(BIN)/pip install --quiet -r envs/requirements-r.txt
@@ -27,8 +45,8 @@ r: .venv/installed ## adds rpy2; R itself must be installed first
 bench: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks
 
-lock: ## renews the pinned versions; needs uv
-	uv pip compile --quiet --no-header --no-annotate --python-version 3.11 \
+lock: .venv/installed ## renews the pinned versions
+	$(BIN)/uv pip compile --quiet --no-header --no-annotate --python-version 3.11 \
 		pyproject.toml --group dev -o envs/requirements.txt
 
 .venv/installed: pyproject.toml envs/requirements.txt

@@ -14,3 +14,16 @@ jobs:
           cache: pip
           cache-dependency-path: envs/requirements*.txt
       - run: .ci/run
+  versions:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        target: [test-lowest, test-newest]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: make ${{ matrix.target }}
