@@ -1,6 +1,5 @@
 """What the workflow costs beyond its fits, from the published studies and from a larger grid."""
 
-import os
 import subprocess
 import sys
 import tempfile

@@ -17,7 +17,9 @@ POOL, SETS = 8000, 5000
 SHAPES = {"daily": ([7, 365], 1096), "hourly": ([24, 168], 505)}
 
 rng = np.random.default_rng(0)
-cells = pd.read_csv(published.FILE).query("dgp == 'stochastic' and method == 'MSTL' and component == 'trend'")
+cells = pd.read_csv(published.FILE).query(
+    "dgp == 'stochastic' and method == 'MSTL' and component == 'trend'"
+)
 for cell in cells.itertuples():
     periods, length = SHAPES[cell.dataset]
     options = {"length": length, "dgp": cell.dgp, "gamma": cell.gamma, "sigma2": cell.sigma2}

@@ -40,7 +40,7 @@ def study(shared_project):
         project.folder / "my load.csv", sep=";", decimal=",", index=False
     )
     sawtooth = {"use": "examples/sawtooth.py", "options": {"length": 150}}
-    real = {"periods": ["1D"], "options": {"source": "my load.csv"}}
+    real = {"periods": ["1D"], "options": {"source": "my load.csv", "reading": {"decimal": ","}}}
     project.config["dataset_settings"] |= {
         "three": {**sawtooth, "periods": [4, 9, 25]},
         "real": {"use": "bootstrap", **real},

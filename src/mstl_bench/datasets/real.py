@@ -1,15 +1,18 @@
 """The real series behind a bootstrapped or held-out data set."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from mstl_bench.datasets.task import Source, Task
 from mstl_bench.errors import InputError
+from mstl_bench.fitting.dispatch import check_option_names
 
 if TYPE_CHECKING:
     import pandas as pd
 
-OPTIONS = {"source": str, "time": str, "value": str, "length": int, "block": int}
+OPTIONS: dict[str, type] = {"source": str, "time": str, "value": str, "length": int, "block": int}
+OPTIONS |= {"reading": dict}
 
 
 def load(options: Mapping[str, Any]) -> "pd.Series":
@@ -20,9 +23,13 @@ def load(options: Mapping[str, Any]) -> "pd.Series":
 
         series = vic_elec.hourly(length or vic_elec.PAPER_HOURS)
     else:
-        from mstl_bench.series.reading import read_series
+        from mstl_bench.series.reading import Flags, read_series
 
-        series = read_series(source, time=options.get("time"), value=options.get("value"))
+        reading = {name: options.get(name) for name in ("time", "value")} | options.get(
+            "reading", {}
+        )
+        check_option_names("reading", reading, [flag.name for flag in fields(Flags)])
+        series = read_series(source, **reading)
     if length is not None and length > len(series):
         raise InputError(f"length is {length:,}, but {source} has only {len(series):,} points.")
     return series.iloc[:length]
