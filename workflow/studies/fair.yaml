@@ -1,7 +1,7 @@
 # Each method as a careful user would run it, never told the truth, on easy and hard series.
 study: fair
 datasets: [daily, hourly, hard_daily, hard_hourly, fractional, three_seasons, vic_truths, vic_held_out]
-methods: [MSTL, MSTL-auto, MSTL-robust, MSTL-statsmodels, STR, TBATS, Prophet, Harmonic, Harmonic-robust, Classical]
+methods: [MSTL, MSTL-auto, MSTL-robust, MSTL-statsmodels, STR, TBATS, Prophet, Harmonic, Harmonic-robust, Auto, Classical]
 
 significance: paired
 score_season_sum: true
@@ -16,6 +16,7 @@ method_settings:
   STR: { options: { layout: auto } }
   Prophet: { options: { orders: auto } }
   Harmonic-robust: { use: harmonic, options: { robust: true } }
+  Auto: { use: auto }
   Classical: { use: classical }
 
 dataset_settings:

@@ -26,6 +26,7 @@ BUILT_IN = {
     "tbats": "tbats.method",
     "prophet": "prophet",
     "harmonic": "harmonic",
+    "auto": "auto.method",
     "classical": "classical",
     "mstl_statsmodels": "mstl_statsmodels",
     "mstl_r": "r.mstl",

@@ -1,0 +1,1 @@
+"""The method that chooses for itself, by validation inside the series."""
