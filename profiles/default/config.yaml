@@ -3,6 +3,8 @@
 # The default solver takes CPU time from the fits that are being timed.
 scheduler: greedy
 keep-going: true
+# Or each job would start a Snakemake of its own, only to hand itself to a worker.
+force-use-threads: true
 # The study keeps its own records of what is stale, which survive without .snakemake/.
 rerun-triggers: [mtime]
 show-failed-logs: true

@@ -72,7 +72,8 @@ def test_a_second_run_of_the_same_study_is_refused(project):
 
 def test_a_full_disk_leaves_no_file_that_looks_finished(undisturbed, tmp_path):
     plan = Plan.read(undisturbed.results)
-    command = [sys.executable, "-B", "-m", "mstl_bench.stages", "draw", *plan.cells]
+    draw = "import sys, mstl_bench.stages.jobs as j; j.draw(j.Run.inherited(), *sys.argv[1:])"
+    command = [sys.executable, "-B", "-c", draw, *plan.cells]
     job = subprocess.run(
         [*command, tmp_path / "0000-0005.npz"],
         cwd=undisturbed.folder,
@@ -93,3 +94,14 @@ def test_a_method_edited_during_a_run_is_refused(project):
     assert "mine.py changed after this run began" in project.score(cores=1, status=1)
     assert not (project.results / "tables" / "rmse.csv").exists()
     assert len(list(project.results.glob("fits/*/*/*/*.npz"))) == 1, "the first had the old code"
+
+
+def test_a_worker_serves_the_next_batch_and_prints_to_that_batch_s_log(project):
+    project.config.update(series=4, batch_size=2)
+    project.add_method("Mine", "if number is not None: print(number, os.getpid())")
+    project.score(cores=1)
+    logs = sorted(project.results.glob("logs/fit/*/*/*/*.log"))
+    lines = [[line.split() for line in log.read_text().splitlines()] for log in logs]
+    assert [[number for number, _ in log] for log in lines] == [["0", "1"], ["2", "3"]]
+    assert len({worker for log in lines for _, worker in log}) == 1
+    assert not project.processes()

@@ -1,4 +1,3 @@
-import shlex
 import sys
 
 from mstl_bench.errors import InputError
@@ -15,12 +14,6 @@ except InputError as error:
 PLAN = wiring.plan
 STUDY = wiring.study
 LOGS = STUDY / "logs"
-
-# `stage` runs in this Python, activated or not.
-python = shlex.quote(sys.executable)
-shell.prefix(
-    'set -euo pipefail; stage() {{ exec {python} -P -m mstl_bench.stages "$@"; }}; '
-)
 
 # More jobs than cores would only stretch the fits' wall times.
 workflow.global_resources["real_cores"] = usable_cores()

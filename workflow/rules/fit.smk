@@ -11,8 +11,8 @@ rule draw:
     priority: 2
     resources:
         real_cores=wiring.local_cores,
-    shell:
-        "stage draw {wildcards.cell:q} {output:q} > {log:q} 2>&1"
+    run:
+        wiring.stage(log, "draw", wildcards.cell, output[0])
 
 
 rule fit:
@@ -26,8 +26,8 @@ rule fit:
         real_cores=wiring.local_cores,
         mem_mb=wiring.fit_memory_mb,
         runtime=wiring.fit_minutes,
-    shell:
-        "stage fit {wildcards.label:q} {wildcards.cell:q} {output:q} > {log:q} 2>&1"
+    run:
+        wiring.stage(log, "fit", wildcards.label, wildcards.cell, output[0])
 
 
 # Each method is timed early on each data set, so that the time left can be told.

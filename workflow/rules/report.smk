@@ -18,8 +18,8 @@ rule tabulate:
         marked(steps.table_files(PLAN), ".csv", "Tables"),
     log:
         LOGS / "tabulate.log",
-    shell:
-        "stage tabulate > {log:q} 2>&1"
+    run:
+        wiring.stage(log, "tabulate")
 
 
 rule pages:
@@ -30,8 +30,8 @@ rule pages:
         marked(steps.PAGES, ".html", "Report"),
     log:
         LOGS / "pages.log",
-    shell:
-        "stage report > {log:q} 2>&1"
+    run:
+        wiring.stage(log, "report")
 
 
 # Fails where a fit did, once everything else is written.
@@ -43,5 +43,5 @@ rule summary:
     log:
         LOGS / "summary.log",
     localrule: True
-    shell:
-        "stage summary {output:q} > {log:q} 2>&1"
+    run:
+        wiring.stage(log, "summary", output[0])

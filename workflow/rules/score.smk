@@ -8,8 +8,8 @@ rule score:
         LOGS / "score/{label}/{cell}.log",
     resources:
         real_cores=wiring.local_cores,
-    shell:
-        "stage score {wildcards.label:q} {wildcards.cell:q} > {log:q} 2>&1"
+    run:
+        wiring.stage(log, "score", wildcards.label, wildcards.cell)
 
 
 rule windows:
@@ -21,5 +21,5 @@ rule windows:
         LOGS / "windows/{cell}.log",
     resources:
         real_cores=wiring.local_cores,
-    shell:
-        "stage windows {wildcards.cell:q} > {log:q} 2>&1"
+    run:
+        wiring.stage(log, "windows", wildcards.cell)

@@ -15,7 +15,7 @@ from functools import cache
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from types import CodeType
-from typing import Any
+from typing import Any, ClassVar
 
 PACKAGE = Path(__file__).resolve().parents[1]
 # Starts the name of one of our own files, so that it does not matter where we are installed.
@@ -82,6 +82,19 @@ class Recorder:
     Args:
         ignored: folders whose files are not noted.
     """
+
+    _shared: ClassVar[dict[tuple[Path, ...], "Recorder"]] = {}
+
+    @classmethod
+    def shared(cls, *ignored: Path) -> "Recorder":
+        """One for the life of the process: a later one would not know what was read before it."""
+        if ignored not in cls._shared:
+            cls._shared[ignored] = cls(ignored)
+        return cls._shared[ignored]
+
+    @classmethod
+    def any_outdated(cls) -> bool:
+        return any(recorder.loaded().change() for recorder in cls._shared.values())
 
     def __init__(self, ignored: Iterable[Path] = ()) -> None:
         self._folder = os.getcwd()  # noqa: PTH109

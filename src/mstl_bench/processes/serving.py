@@ -39,6 +39,15 @@ def _take_standard_streams() -> tuple[Any, Any]:
     return streams
 
 
+def print_to(log: str) -> None:
+    """Add all that this process prints from now on to a file."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    with Path(log).open("ab") as stream:
+        os.dup2(stream.fileno(), 1)
+        os.dup2(stream.fileno(), 2)
+
+
 def _answer(request: bytes) -> bytes:
     try:
         function, arguments = cloudpickle.loads(request)

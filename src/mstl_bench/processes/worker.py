@@ -105,6 +105,18 @@ class Worker:
                 self._process.stdin.close()  # type: ignore[union-attr]
             self._scratch.cleanup()
 
+    def has_children(self) -> bool:
+        return len(self._family()) > 1
+
+    def resident_bytes(self) -> int:
+        total = 0
+        if time.monotonic() > self._family_seen + FAMILY_SECONDS:
+            self._known_family, self._family_seen = self._family(), time.monotonic()
+        for process in self._known_family:
+            with contextlib.suppress(psutil.Error):
+                total += process.memory_info().rss
+        return total
+
     def _listen(self) -> None:
         with contextlib.suppress(EOFError, OSError), self._process.stdout as stream:  # type: ignore[union-attr]
             while True:
@@ -127,7 +139,7 @@ class Worker:
                 self.end()
                 raise WorkerLostError(f"No answer within {seconds:g} seconds.", "timeout")
             if self._memory_mb:
-                self._hold_to_memory(self._resident_bytes())
+                self._hold_to_memory(self.resident_bytes())
 
     def _family(self) -> list[psutil.Process]:
         try:
@@ -135,15 +147,6 @@ class Worker:
             return [worker, *worker.children(recursive=True)]
         except psutil.Error:
             return []
-
-    def _resident_bytes(self) -> int:
-        total = 0
-        if time.monotonic() > self._family_seen + FAMILY_SECONDS:
-            self._known_family, self._family_seen = self._family(), time.monotonic()
-        for process in self._known_family:
-            with contextlib.suppress(psutil.Error):
-                total += process.memory_info().rss
-        return total
 
     def _hold_to_memory(self, used_bytes: int) -> None:
         if self._memory_mb and used_bytes > self._memory_mb * 2**20:

@@ -1,10 +1,6 @@
 """One run of a study, as its jobs know it: by the plan that was frozen when it began."""
 
-import contextlib
 import os
-import sys
-import threading
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,17 +33,3 @@ class Run:
 
     def entrant(self, slug: str) -> Entrant:
         return next(entrant for entrant in self.plan.entrants.values() if entrant.slug == slug)
-
-
-def end_with_parent() -> None:
-    """A job whose workflow was killed would write beside the next run's."""
-    parent = os.getppid()
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        with contextlib.suppress(OSError):
-            print("The workflow that started this job has ended.", file=sys.stderr)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()

@@ -34,7 +34,7 @@ class Step:
     outputs: list[Path]
 
     def run(self, work: Callable[[], None]) -> None:
-        recorder = Recorder([self.study])
+        recorder = Recorder.shared(self.study)
         stamp = self._stamp()
         self._record.unlink(missing_ok=True)
         work()

@@ -4,16 +4,20 @@ import math
 import os
 import re
 import shutil
-from collections.abc import Iterable
+import signal
+import threading
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from mstl_bench.atomic import write_text
+from mstl_bench.errors import FitError
 from mstl_bench.paper.contents import settled
 from mstl_bench.stages import cluster, steps
 from mstl_bench.stages.audit import Audit
 from mstl_bench.stages.console import Console
+from mstl_bench.stages.crew import Crew
 from mstl_bench.stages.run import Run
 from mstl_bench.study.planning.planner import plan_study
 from mstl_bench.study.running.locking import claim
@@ -24,6 +28,7 @@ from mstl_bench.study.store import layout, manifest
 JOB_MB = 1000
 # A cluster refuses a job that asks for more than its queue allows, and a day is commonly allowed.
 LONGEST_JOB_MINUTES = 24 * 60
+SCORING_STAGES = ("score", "tabulate", "report", "summary")
 
 
 def usable_cores() -> int:
@@ -41,6 +46,7 @@ class Wiring:
         # A cluster job reads the Snakefile again, and takes the plan as it was frozen.
         self.run = self._plan() if workflow.is_main_process else Run.inherited()
         self.plan, self.study = self.run.plan, self.run.study
+        self._crew = Crew(most_idle=2 * usable_cores() + 2)
 
     def _plan(self) -> Run:
         given = self._workflow.config_settings
@@ -79,8 +85,28 @@ class Wiring:
         self._progress = Progress(self.study, pending, cores)
         self._console.begin(self.study, self._progress.total, log)
         self._progress.start()
+        if threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGINT, self._interrupt)
+
+    def _interrupt(self, *_: object) -> None:
+        """Snakemake waits for the jobs in flight, and Ctrl-C does not reach their workers."""
+        self._crew.dismiss()
+        raise KeyboardInterrupt
+
+    def stage(self, log: Sequence[str], name: str, *arguments: str) -> None:
+        """Run a function of `jobs` in a worker."""
+        trade = "score" if name in SCORING_STAGES else name
+        if name == "draw":
+            trade += f" {self.run.cell(arguments[0]).dataset}"
+        try:
+            if not self._crew.run(trade, log[0], name, *arguments):
+                raise FitError(f"The job {name} failed. See {log[0]}.")
+        finally:
+            if not self._workflow.is_main_process:
+                self._crew.dismiss()
 
     def finish(self) -> None:
+        self._crew.dismiss()
         if self._progress:
             self._progress.stop()
             self._console.end(self.study)

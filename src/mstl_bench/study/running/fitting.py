@@ -43,6 +43,7 @@ def fit_batch(
         log.with_suffix(".seconds").open("w", buffering=1) as progress,
     ):
         print(len(pending), file=progress)
+        supervisor.take_idle_worker(str(log.absolute()))
         for tried, number in enumerate(pending):
             if tried >= limit and not ever_succeeded:
                 fit = Fit(
@@ -57,6 +58,7 @@ def fit_batch(
             fits[number] = fit
             print(f"{time.monotonic() - began:.4f}", fit.outcome.wall_seconds or 0, file=progress)
         loaded = supervisor.loaded()
+        supervisor.leave_worker_idle()
     frozen.check_files(entrant.files, loaded)
 
     made_by += [plan.made_by] * bool(pending)

@@ -1,18 +1,31 @@
 """Run a method in a worker, warmed up, and start another after each that is lost."""
 
+import contextlib
 import sys
 from typing import Any, Self
 
 import numpy as np
 
 from mstl_bench.datasets.task import Task
+from mstl_bench.errors import FitError
 from mstl_bench.processes.loaded import Loaded
+from mstl_bench.processes.serving import print_to
 from mstl_bench.processes.worker import Worker, WorkerLostError
 from mstl_bench.study.plan import Entrant
 from mstl_bench.study.running import frozen, timed_fit
 from mstl_bench.study.store.batches import Fit, Outcome
 
 LOAD_SECONDS = 300.0
+# What the workers that wait for their methods' next batches may hold between them.
+IDLE_BYTES = 1500 * 2**20
+
+# By label, the longest idle first: each worker, and what it has loaded.
+_idle: dict[str, tuple[Worker, Loaded]] = {}
+
+
+def dismiss_idle() -> None:
+    while _idle:
+        _idle.popitem()[1][0].end()
 
 
 class Supervisor:
@@ -25,6 +38,8 @@ class Supervisor:
         self._options = options
         self._loaded = loaded or Loaded()
         self._worker: Worker | None = None
+        self._worker_loaded = Loaded()
+        self._is_warm = False
         self._survives_warm_up = True
 
     def __enter__(self) -> Self:
@@ -33,6 +48,30 @@ class Supervisor:
     def __exit__(self, *_: object) -> None:
         if self._worker:
             self._worker.end()
+
+    def take_idle_worker(self, log: str) -> None:
+        """The one that this method's last batch left, unless what it loaded has changed."""
+        if self._entrant.label not in _idle:
+            return
+        worker, loaded = _idle.pop(self._entrant.label)
+        with contextlib.suppress(FitError):
+            if not loaded.change():
+                worker.call(print_to, log, seconds=LOAD_SECONDS)
+                self._worker = worker
+        if self._worker:
+            self._note(loaded)
+        else:
+            worker.end()
+
+    def leave_worker_idle(self) -> None:
+        """Not if it has children or has grown large: those would count against the next batch."""
+        worker, limit = self._worker, self._entrant.limits.memory_mb * 2**20
+        if not (worker and worker.alive) or worker.has_children():
+            return
+        if worker.resident_bytes() < limit / 2:
+            _idle[self._entrant.label], self._worker = (worker, self._worker_loaded), None
+        while sum(kept.resident_bytes() for kept, _ in _idle.values()) > IDLE_BYTES:
+            _idle.pop(next(iter(_idle)))[0].end()
 
     def fit(self, task: Task) -> Fit:
         # The method is not shown the truth.
@@ -48,18 +87,20 @@ class Supervisor:
 
     def _fit_once(self, task: Task) -> tuple[Fit, bool]:
         entrant, limits = self._entrant, self._entrant.limits
-        while not (self._worker and self._worker.alive):
-            self._worker = Worker(limits.memory_mb)
-            loading, _ = self._ask(LOAD_SECONDS, timed_fit.load, entrant.use, entrant.python)
-            if not loading.outcome.ok:
-                self._worker.end()
-                return loading, False
+        while not (self._worker and self._worker.alive and self._is_warm):
+            if not (self._worker and self._worker.alive):
+                self._worker = Worker(limits.memory_mb)
+                loading, _ = self._ask(LOAD_SECONDS, timed_fit.load, entrant.use, entrant.python)
+                if not loading.outcome.ok:
+                    self._worker.end()
+                    return loading, False
             if self._survives_warm_up:
                 allowance = limits.timeout + limits.warm_up
                 trial, _ = self._ask(allowance, timed_fit.fit, _warm_up(task), self._options)
                 if not trial.outcome.ok:
                     print(f"The untimed warm-up failed: {trial.outcome.reason}", file=sys.stderr)
                 self._survives_warm_up = self._worker.alive
+            self._is_warm = True
         return self._ask(limits.timeout, timed_fit.fit, task, self._options)
 
     def _ask(self, seconds: float, *call: Any) -> tuple[Fit, bool]:
@@ -69,12 +110,16 @@ class Supervisor:
         except WorkerLostError as error:
             return Fit(Outcome(error.status, str(error))), False
         if loaded:
-            if changed := self._loaded.clash(loaded) or Loaded(self._entrant.files).clash(loaded):
-                raise frozen.ChangedError(changed)
-            if not self._entrant.python:
-                frozen.check_versions(self._entrant.versions, loaded)
-            self._loaded |= loaded
+            self._note(loaded)
         return fit, has_fresh_kernels
+
+    def _note(self, loaded: Loaded) -> None:
+        if changed := self._loaded.clash(loaded) or Loaded(self._entrant.files).clash(loaded):
+            raise frozen.ChangedError(changed)
+        if not self._entrant.python:
+            frozen.check_versions(self._entrant.versions, loaded)
+        self._loaded |= loaded
+        self._worker_loaded = loaded
 
 
 def _warm_up(task: Task) -> Task:
