@@ -22,13 +22,17 @@ def queued(project):
     return {job for job, folder, rule in jobs if folder == str(project.folder) and "fit" in rule}
 
 
+def is_method_s(process):
+    """The job's own worker starts the method's."""
+    return all("serving" in " ".join(one.cmdline()) for one in (process, process.parent()))
+
+
 def megabytes_beside_the_method(project):
     """In the job that holds the most, over all of its processes but the method's worker."""
     by_job = {}
     for process in psutil.process_iter(["cwd", "environ", "cmdline", "memory_info"]):
         job = (process.info["environ"] or {}).get("SLURM_JOB_ID")
-        is_worker = "serving" in " ".join(process.info["cmdline"] or ())
-        if job and process.info["cwd"] == str(project.folder) and not is_worker:
+        if job and process.info["cwd"] == str(project.folder) and not is_method_s(process):
             by_job[job] = by_job.get(job, 0) + process.info["memory_info"].rss / 2**20
     return max(by_job.values(), default=0)
 
