@@ -3,6 +3,9 @@ CORES ?= all
 # An interpreter's name, or a version that uv can fetch.
 NEWEST ?= 3.14
 BIN := .venv/bin
+# uv is used where it is installed, as it is quicker. `make UV=` uses pip all the same.
+UV ?= $(shell command -v uv)
+install_in = $(if $(UV),$(UV) pip install --compile-bytecode --python $(1),$(1)/bin/pip install) --quiet
 
 .PHONY: smoke paper test lint docs test-lowest test-newest r bench lock
 
@@ -39,7 +42,7 @@ define test_in
 endef
 
 r: .venv/installed ## adds rpy2; R itself must be installed first
-	$(BIN)/pip install --quiet -r envs/requirements-r.txt
+	$(call install_in,.venv) -r envs/requirements-r.txt
 
 # statsforecast needs an older pandas than the pinned one, so the peers get their own environment.
 bench: .venv-peers/installed
@@ -52,12 +55,12 @@ lock: .venv/installed ## renews the pinned versions
 .venv/installed: pyproject.toml envs/requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 is needed: make PYTHON=...")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -r envs/requirements.txt
-	$(BIN)/pip install --quiet --no-deps --editable .
+	$(call install_in,.venv) -r envs/requirements.txt
+	$(call install_in,.venv) --no-deps --editable .
 	touch $@
 
 .venv-peers/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-peers
-	.venv-peers/bin/pip install --quiet 'pip>=25.1'
-	.venv-peers/bin/pip install --quiet --editable '.[r]' --group peers
+	$(call install_in,.venv-peers) 'pip>=25.1'
+	$(call install_in,.venv-peers) --editable '.[r]' --group peers
 	touch $@

@@ -40,6 +40,7 @@ LOOK: dict[Any, Any] = {
     "svg.hashsalt": "mstl-bench",
     "text.parse_math": False,
 }
+TICKS_BY_SPAN = {300: (1,), 30: (1, 3), 8: (1, 2, 3, 5, 7), 3: (1, 1.5, 2, 3, 5, 7)}
 # A date would make each run's files differ.
 VECTOR_METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
@@ -72,7 +73,7 @@ def _settle_layout(figure: Figure) -> None:
 def plain_log_ticks(axis: Axis) -> None:
     low, high = sorted(axis.get_view_interval())
     span = high / low
-    steps = (1,) if span > 300 else (1, 3) if span > 30 else (1, 2, 3, 5, 7) if span > 3 else None
+    steps = next((steps for least, steps in TICKS_BY_SPAN.items() if span > least), None)
     axis.set_major_locator(LogLocator(subs=steps) if steps else MaxNLocator(5))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
