@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from mstl_bench.algorithms.gaps import fill_as_r, fill_gaps
+from mstl_bench.algorithms.wave_regression import BLOCK, regress_on_waves
 from mstl_bench.errors import InputError
 
 
@@ -61,3 +62,17 @@ def test_memory_is_far_below_that_of_the_whole_regression():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 30 * y.nbytes
+
+
+@pytest.mark.parametrize("gap", [slice(0, 0), slice(100, BLOCK + 3000)])
+def test_the_regression_by_blocks_is_plain_least_squares(gap):
+    rng = np.random.default_rng(0)
+    time = np.arange(2 * BLOCK + 500)
+    y, gaps = seasonal(len(time)) + rng.normal(size=len(time)), rng.random(len(time)) < 0.05
+    gaps[gap] = True
+    frequencies = (1 / 168, 1 / 24, 0.1234, 0.5)
+    angles = 2 * np.pi * np.outer(time, frequencies)
+    design = np.c_[np.vander(time / len(time), 4), np.cos(angles), np.sin(angles[:, :-1])]
+    expected = design @ np.linalg.lstsq(design[~gaps], y[~gaps])[0]
+    fitted = regress_on_waves(np.where(gaps, np.nan, y), gaps, 3, frequencies, 0.0, time >= 0)
+    np.testing.assert_allclose(fitted.sum(axis=0), expected, atol=1e-9)

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from mstl_bench.algorithms import kernel_cache
+
 SOURCE = """
 from mstl_bench.algorithms.jit import kernel
 
@@ -53,3 +55,18 @@ def test_a_cache_that_cannot_be_written_is_not_reported_as_one(define):
     folder.touch()
     assert double(4) == 8
     assert double.stats.cache_path is None
+
+
+def test_a_kernel_is_renewed_when_a_module_that_it_draws_on_changes(tmp_path, monkeypatch):
+    path = tmp_path / "doubling.py"
+    path.write_text(f"from mstl_bench.algorithms.lanes import load\n{SOURCE}")
+
+    def compiles():
+        double = runpy.run_path(path, run_name=__name__.partition(".")[0])["double"]
+        double(1)
+        return bool(double.stats.cache_misses)
+
+    assert compiles() and not compiles()
+    checksum = kernel_cache._checksum
+    monkeypatch.setattr(kernel_cache, "_checksum", lambda name: checksum(name) + ("lanes" in name))
+    assert compiles()

@@ -44,12 +44,11 @@ def random_problems(count):
 
 
 def check_bounds_are_checked():
-    from mstl_bench.algorithms.stl.kernels import plan_weights
-    from mstl_bench.algorithms.stl.plans import Smoother, plan
+    from mstl_bench.algorithms.stl.plans import RUN, Run
+    from mstl_bench.algorithms.stl.weights import plan_weights
 
-    loess = plan(50, Smoother(11, 1, 2))
     with np.testing.assert_raises(IndexError):
-        plan_weights(loess._replace(weights=np.empty((2, 3))))
+        plan_weights(np.array([Run(5, 0, 1, 11, 6, 0)], RUN), 1, 50, np.empty(15))
 
 
 def check_sum_shift_scale_and_order():
@@ -96,7 +95,7 @@ def test_properties_with_bounds_checking(request, tmp_path):
 
 
 def test_threads_give_the_same_answers():
-    from mstl_bench.algorithms.stl.plans import plan_stl
+    from mstl_bench.algorithms.stl.plans import plan_stls
 
     def solve(problem):
         y, periods, options = problem
@@ -104,7 +103,7 @@ def test_threads_give_the_same_answers():
 
     problems = [problem for problem in random_problems(30) for _ in range(3)]
     alone = [solve(problem) for problem in problems]
-    plan_stl.cache_clear()
+    plan_stls.cache_clear()
     with ThreadPoolExecutor(4) as pool:
         for together, expected in zip(pool.map(solve, problems), alone, strict=True):
             np.testing.assert_array_equal(together, expected)
@@ -123,13 +122,31 @@ def test_works_where_no_cache_can_be_written(tmp_path):
     environment.pop("NUMBA_CACHE_DIR", None)
     script = """
 from mstl_bench import decompose
-from mstl_bench.algorithms.stl.kernels import inner_loop
-print(decompose([1, 5] * 10, [2]).trend.mean(), inner_loop.stats.cache_path)
+from mstl_bench.algorithms.mstl import _algorithm_1
+print(decompose([1, 5] * 10, [2]).trend.mean(), _algorithm_1.stats.cache_path)
 """
     output = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
     level, cache_path = output.split()
     assert abs(float(level) - 3) < 1e-9
     assert cache_path == "None"
+
+
+def test_the_kernels_mean_what_their_python_says():
+    script = """
+import numpy as np
+from mstl_bench import decompose
+y = np.random.default_rng(0).normal(size=131).cumsum()
+parts = decompose(y, [4, 27], windows=[7, "periodic"], outer=1, seasonal_degree=[1, 0])
+print(*parts.remainder.tolist())
+"""
+    compiled, plain = (
+        subprocess.check_output(
+            [sys.executable, "-W", "ignore", "-c", script],
+            env={**os.environ, "NUMBA_DISABLE_JIT": switch},
+        ).split()
+        for switch in "01"
+    )
+    np.testing.assert_allclose(np.array(plain, float), np.array(compiled, float), atol=1e-10)
 
 
 if __name__ == "__main__":

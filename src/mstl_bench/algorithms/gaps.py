@@ -1,8 +1,9 @@
 """Fill missing values in keeping with the seasons, after R's `forecast::na.interp`."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,11 +11,10 @@ from mstl_bench.algorithms import boxcox
 from mstl_bench.algorithms.cycles import slip
 from mstl_bench.algorithms.mstl import mstl
 from mstl_bench.algorithms.mstl_rules import default_window, whole_period
-from mstl_bench.algorithms.stl.decompose import configure
+from mstl_bench.algorithms.stl.settings import configure
+from mstl_bench.algorithms.wave_regression import regress_on_waves
 from mstl_bench.errors import DecompositionWarning, InputError
 
-# The regression sees this many points at a time, so its memory does not grow with the series.
-BLOCK = 2048
 # In cycles, across the seasonal window. Beyond it, a period's whole part cannot stand for it.
 _MOST_SLIP = 0.05
 # The penalty on a harmonic, in points' worth, over its number squared.
@@ -97,11 +97,17 @@ def _fill_seasonally(y: np.ndarray, gaps: np.ndarray, periods: list[int]) -> np.
 
 
 def _fill_by_regression(y: np.ndarray, gaps: np.ndarray, periods: list[int]) -> np.ndarray:
-    most = 20 if len(periods) > 1 else 5
-    cycles_a_step = {Fraction(k, p) for p in periods for k in range(1, min(p // 2, most) + 1)}
     degree = min(max(len(y) // 10, 1), 6)
-    polynomial, waves = _regress(y, gaps, degree, dict.fromkeys(sorted(cycles_a_step), 0.0), gaps)
+    polynomial, waves = regress_on_waves(y, gaps, degree, _harmonics(*periods), 0.0, gaps)
     return np.where(gaps, polynomial + waves, y)
+
+
+@lru_cache(maxsize=64)
+def _harmonics(*periods: int) -> tuple[float, ...]:
+    """In cycles a step. One that several periods have counts once."""
+    most = 20 if len(periods) > 1 else 5
+    exact = {Fraction(k, p) for p in periods for k in range(1, min(p // 2, most) + 1)}
+    return tuple(map(float, sorted(exact)))
 
 
 def _fill_with_fixed_seasons(
@@ -115,41 +121,6 @@ def _fill_with_fixed_seasons(
     }
     # With more bends than cycles, the polynomial could take a season's place.
     degree = int(np.clip(np.count_nonzero(~gaps) // max(periods) - 1, 1, 6))
-    seasons = _regress(y, gaps, degree, penalties, np.ones_like(gaps))[1]
+    harmonics, ridge = tuple(map(float, penalties)), np.array(list(penalties.values()))
+    seasons = regress_on_waves(y, gaps, degree, harmonics, ridge, np.ones_like(gaps))[1]
     return np.where(gaps, _interpolate(y - seasons, gaps) + seasons, y)
-
-
-def _regress(
-    y: np.ndarray, gaps: np.ndarray, degree: int, penalties: dict[Fraction, float], at: np.ndarray
-) -> np.ndarray:
-    """Least squares on a polynomial and on waves, and each of those two at the points `at`.
-
-    `penalties` has the ridge penalty on each wave, by its cycles a step.
-    """
-    known = np.flatnonzero(~gaps)
-    frequencies = 2 * np.pi * np.array(list(penalties), dtype=float)
-    first_waves = np.exp(1j * np.outer(np.arange(min(BLOCK, len(y))), frequencies))
-
-    def blocks(wanted: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        for start in range(0, len(y), BLOCK):
-            steps = np.flatnonzero(wanted[start : start + BLOCK])
-            # Turning the first block's waves is much cheaper than taking sines again.
-            waves = first_waves[steps] * np.exp(1j * start * frequencies)
-            scaled = 2 * (start + steps - known[0]) / (known[-1] - known[0]) - 1
-            polynomials = np.polynomial.legendre.legvander(scaled, degree)
-            yield start + steps, np.hstack([polynomials, waves.view(np.float64)])
-
-    level = y[known].mean()
-    terms = degree + 1
-    gram = np.diag(np.r_[np.zeros(terms), np.repeat(list(penalties.values()), 2)])
-    moments = np.zeros(len(gram))
-    for times, design in blocks(~gaps):
-        gram += design.T @ design
-        moments += (y[times] - level) @ design
-    # Terms that the observed points cannot tell apart share their part of the fit.
-    coefficients = np.linalg.lstsq(gram, moments, rcond=1e-13)[0]
-    fitted = np.zeros((2, len(y)))
-    for times, design in blocks(at):
-        fitted[0, times] = design[:, :terms] @ coefficients[:terms] + level
-        fitted[1, times] = design[:, terms:] @ coefficients[terms:]
-    return fitted

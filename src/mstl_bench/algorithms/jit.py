@@ -12,11 +12,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(**options: Any) -> Callable[[Function], Function]:
-    """`numba.njit`, cached on disk wherever that is possible.
-
-    numba renews a cached kernel only when the kernel's own file changes, so a kernel calls
-    only kernels of the same file.
-    """
+    """`numba.njit`, cached on disk wherever that is possible."""
     options = {"nogil": True, "error_model": "numpy", **options}
     # The cache does not record bounds checking, so checked and unchecked code would mix.
     cache = not numba.config.BOUNDSCHECK or bool(numba.config.CACHE_DIR)
@@ -30,3 +26,11 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
         return cast(Function, compiled)
 
     return compile_lazily
+
+
+# For kernels that allocate nothing, and so need no counts of references to their arrays. A product
+# may be fused with a sum, but no sum is reordered.
+_LEAN = {"_nrt": False, "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+entry = kernel(**_LEAN)
+# What only kernels call needs no wrapper for Python, and compiles sooner without.
+helper = kernel(**_LEAN, no_cpython_wrapper=True)

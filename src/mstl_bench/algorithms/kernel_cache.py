@@ -1,8 +1,12 @@
 """numba's cache on disk, made so that no fault in it can stop a fit or spoil one."""
 
 import pickle
+import sys
 import zlib
+from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache, IndexDataCacheFile
@@ -15,7 +19,7 @@ class ForgivingCache(FunctionCache):
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         self._save_failed = False
-        stamp = self._impl.locator.get_source_stamp()
+        stamp = self._impl.locator.get_source_stamp(), _imported_code(function.__globals__)
         self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, stamp)
 
     @property
@@ -38,6 +42,27 @@ class ForgivingCache(FunctionCache):
             super().save_overload(sig, data)
         except Exception:
             self._save_failed = True
+
+
+def _imported_code(namespace: Mapping[str, Any]) -> list[int]:
+    """A checksum of each module of ours whose functions a kernel can reach from its own.
+
+    A kernel holds a copy of all that it calls, and numba would look only at its own file.
+    """
+    reached: set[str] = set()
+    pending = [namespace]
+    while pending:
+        for value in list(pending.pop().values()):
+            home = str(getattr(value, "__module__", ""))
+            if home.startswith(f"{__package__}.") and home not in reached:
+                reached.add(home)
+                pending.append(vars(sys.modules[home]))
+    return [_checksum(module) for module in sorted(reached)]
+
+
+@cache
+def _checksum(module: str) -> int:
+    return zlib.crc32(Path(str(sys.modules[module].__file__)).read_bytes())
 
 
 class _CheckedFiles(IndexDataCacheFile):

@@ -7,8 +7,8 @@ less than a cycle cannot pass for a changing season.
 
 import numpy as np
 
-from mstl_bench.algorithms.stl.decompose import Window
-from mstl_bench.algorithms.stl.plans import Smoother, plan
+from mstl_bench.algorithms.stl.plans import runs_of, with_weights
+from mstl_bench.algorithms.stl.settings import Smoother, Window
 
 # Cleveland et al. (1990) advise 7 or more. Each is about a third wider than the one before.
 WINDOWS = (7, 9, 11, 15, 19, 25, 35, 47, 63, 85, 115, 155, 255, 511)
@@ -48,10 +48,11 @@ def choose_window(season: np.ndarray, remainder: np.ndarray, period: int, robust
 
 def _weigh_other_cycles(table: np.ndarray, window: int) -> np.ndarray:
     """For each row, the sum of the other rows under its loess weights."""
-    loess = plan(len(table), Smoother(window, degree=0, jump=1))
+    smoother = Smoother(window, degree=0, jump=1)
+    runs, planned = with_weights(len(table), smoother, runs_of(len(table), smoother))
     sums = np.empty_like(table)
-    for (position, start, count), planned in zip(loess.runs, loess.weights, strict=True):
-        weights = planned.copy()
+    for position, start, count, width, _, weights_at in runs:
+        weights = planned[weights_at : weights_at + width]
         weights[position - start] = 0.0
         rows = table[start : start + len(weights) + count - 1]
         if count == 1:

@@ -11,7 +11,7 @@ import numpy as np
 from mstl_bench.algorithms import boxcox
 from mstl_bench.algorithms.mstl import mstl
 from mstl_bench.algorithms.mstl_rules import default_window, whole_period
-from mstl_bench.algorithms.stl.decompose import configure
+from mstl_bench.algorithms.stl.settings import configure
 from mstl_bench.parts import Context, Parts
 
 

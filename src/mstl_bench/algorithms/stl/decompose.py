@@ -1,110 +1,82 @@
-"""One season and a trend: STL's settings, and its outer loop."""
+"""One season and a trend: STL's outer loop and its inner loop."""
 
-import math
-from functools import lru_cache
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from mstl_bench.algorithms.stl.kernels import bisquare, inner_loop
-from mstl_bench.algorithms.stl.plans import Smoother, plan_stl
+from mstl_bench.algorithms.jit import helper
+from mstl_bench.algorithms.lanes import LANES, load, spread, store
+from mstl_bench.algorithms.stl.robust import (
+    TRUST,
+    apply_trust,
+    fit_cycles_robustly,
+    fit_points_robustly,
+)
+from mstl_bench.algorithms.stl.series import average_thrice, fit_points, interpolate_points
+from mstl_bench.algorithms.stl.subseries import fit_cycles, interpolate_cycles, make_periodic
+from mstl_bench.algorithms.stl.trust import find_trust
 
-Window: TypeAlias = int | Literal["periodic"]
-
-
-class Stl(NamedTuple):
-    """Every setting of one STL."""
-
-    period: int
-    periodic: bool
-    seasonal: Smoother
-    trend: Smoother
-    lowpass: Smoother
-    inner: int
-    outer: int
+STL_ROWS = 3
 
 
-@lru_cache(maxsize=256)
-def configure(
-    length: int,
-    period: int,
-    window: Window,
-    *,
-    robust: bool = False,
-    trend_window: int | None = None,
-    lowpass_window: int | None = None,
-    seasonal_degree: int = 0,
-    trend_degree: int = 1,
-    lowpass_degree: int | None = None,
-    seasonal_jump: int | None = None,
-    trend_jump: int | None = None,
-    lowpass_jump: int | None = None,
-    inner: int | None = None,
-    outer: int | None = None,
-) -> Stl:
-    """Complete the settings with the defaults of R's `stl`."""
-    if window == "periodic":
-        seasonal = _smoother(10 * length + 1, 0, seasonal_jump)
-    else:
-        seasonal = _smoother(window, seasonal_degree, seasonal_jump)
-    if trend_window is None:
-        trend_window = math.ceil(1.5 * period / (1 - 1.5 / seasonal.window))
-    if lowpass_degree is None:
-        lowpass_degree = trend_degree
-    return Stl(
-        period,
-        window == "periodic",
-        seasonal,
-        _smoother(trend_window, trend_degree, trend_jump),
-        _smoother(lowpass_window or period, lowpass_degree, lowpass_jump),
-        (1 if robust else 2) if inner is None else inner,
-        (15 if robust else 0) if outer is None else outer,
-    )
+@helper
+def subtract(minuend: np.ndarray, subtrahend: np.ndarray, length: int, out: np.ndarray) -> None:
+    for i in range(0, length, LANES):
+        store(out, i, load(minuend, i) - load(subtrahend, i))
 
 
-def _smoother(window: int, degree: int, jump: int | None) -> Smoother:
-    odd = window | 1
-    return Smoother(odd, degree, jump or math.ceil(odd / 10))
+@helper
+def stl(
+    y: np.ndarray,
+    settings: Any,
+    plan: Any,
+    with_trend: bool,
+    season: np.ndarray,
+    trend: np.ndarray,
+    work: np.ndarray,
+    robust_work: np.ndarray | None,
+) -> None:
+    """Find the `season` and `trend` of a series without gaps that is over two periods long.
 
-
-def stl(y: np.ndarray, settings: Stl, with_trend: bool = True) -> tuple[np.ndarray, np.ndarray]:
-    """The season and the trend of a series without gaps that is over two periods long.
-
-    Without `with_trend` it is quicker, and the trend that it returns is a pass out of date.
+    Without `with_trend` it is quicker, and leaves the trend a pass out of date. Without
+    `robust_work` there can be no outer loop, and its kernels are not even compiled.
     """
-    n, period = len(y), settings.period
-    plans, has_weights = plan_stl(n, period, settings.seasonal, settings.lowpass, settings.trend)
-    # A loess without planned weights is fitted as a robust one that trusts every point.
-    trust = lowpass_trust = None if has_weights else np.ones(n)
-    season, trend = np.empty(n), np.zeros(n)
-    work = np.empty((3 if trust is None and not settings.outer else 11, n + 2 * period))
-    for rounds_done in range(settings.outer + 1):
-        if rounds_done:
-            trust = _trust(y - season - trend)
-        last_trend = with_trend or rounds_done < settings.outer
-        inner_loop(
-            y, period, plans, settings.inner, last_trend, trust, lowpass_trust, season, trend, work
-        )
+    n, period = settings.trend.length, settings.period
+    subseries, longer, extra = settings.subseries, settings.longer, n % period
+    values, cycles, spare = work[0], work[1], work[2]
+    for i in range(0, n, LANES):
+        store(trend, i, spread(0.0))
+
+    for outer in range(settings.outer + 1):
+        if robust_work is not None and outer:
+            find_trust(y, season, trend, n, robust_work[TRUST])
+        for inner in range(settings.inner):
+            # Detrend, and smooth each cycle subseries.
+            subtract(y, trend, n, values)
+            if robust_work is not None and outer:
+                apply_trust(values, n, robust_work)
+                fit_cycles_robustly(subseries, plan, period, period, values, cycles, robust_work)
+                fit_cycles_robustly(longer, plan, period, extra, values, cycles, robust_work)
+            else:
+                fit_cycles(subseries, plan, period, period, values, cycles, spare)
+                fit_cycles(longer, plan, period, extra, values, cycles, spare)
+            interpolate_cycles(subseries, period, period - extra, cycles[extra:])
+            interpolate_cycles(longer, period, extra, cycles)
+
+            # The season is what a low-pass filter does not let through.
+            average_thrice(cycles, n, period, spare, values)
+            fit_points(settings.lowpass, plan, values, spare, season)
+            interpolate_points(settings.lowpass, spare, values)
+            subtract(cycles[period:], values, n, season)
+            if not with_trend and outer == settings.outer and inner == settings.inner - 1:
+                break
+
+            # Deseasonalise, and smooth the trend.
+            subtract(y, season, n, values)
+            if robust_work is not None and outer:
+                fit_points_robustly(settings.trend, plan, values, spare, robust_work)
+            else:
+                fit_points(settings.trend, plan, values, spare, trend)
+            interpolate_points(settings.trend, spare, trend)
     if settings.periodic:
-        season = _same_every_cycle(season, period)
-    return season, trend
-
-
-def _trust(residuals: np.ndarray) -> np.ndarray:
-    """Robustness weights: the bisquare of each residual over six times their median size."""
-    sizes = np.abs(residuals)
-    # One partition is several times quicker than np.median.
-    middle = len(sizes) // 2
-    ordered = np.partition(sizes, middle)
-    below = ordered[middle] if len(sizes) % 2 else ordered[:middle].max()
-    bisquare(sizes, 3 * (below + ordered[middle]))
-    return sizes
-
-
-def _same_every_cycle(season: np.ndarray, period: int) -> np.ndarray:
-    """The mean of each position in the cycle, repeated."""
-    cycles, extra = divmod(len(season), period)
-    totals = season[: cycles * period].reshape(cycles, period).sum(axis=0)
-    totals[:extra] += season[cycles * period :]
-    means = totals / (cycles + (np.arange(period) < extra))
-    return np.tile(means, cycles + 1)[: len(season)]
+        make_periodic(season, n, period)

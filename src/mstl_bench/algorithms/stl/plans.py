@@ -1,78 +1,151 @@
-"""Work out a loess's weights once. They depend on its settings and on the length alone."""
+"""All that a fit needs and that depends only on its settings and the length, in flat arrays."""
 
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from mstl_bench.algorithms.stl.kernels import Loess, plan_weights
+from mstl_bench.algorithms.lanes import LANES, aligned_rows, whole_lanes
+from mstl_bench.algorithms.stl.settings import Smoother, Stl
+from mstl_bench.algorithms.stl.weights import plan_weights
 
-# At the default jumps a plan has about 12 windows' worth of weights, whatever the length. A long
-# window with a short jump has far more, and is weighted on the fly.
+MARGIN = 4 * LANES
+# At the default jumps a loess has about 12 windows' worth of weights, whatever the length. A long
+# window with a short jump has far more, and they are worked out on the fly.
 MOST_WEIGHTS = 2**19
 
 
-class Smoother(NamedTuple):
-    """A loess's settings: an odd window, degree 0 or 1, and the distance between anchors."""
+class Run(NamedTuple):
+    """A loess is fitted at anchors and interpolated between. A run of anchors shares its weights.
 
-    window: int
-    degree: int
-    jump: int
-
-
-@lru_cache(maxsize=32)
-def plan_stl(
-    length: int, period: int, seasonal: Smoother, lowpass: Smoother, trend: Smoother
-) -> tuple[tuple[Loess, Loess, Loess, Loess], bool]:
-    """Plans for all cycle subseries, for those with one more point, the low-pass and the trend.
-
-    Also whether all four have their weights. Threads share plans, so nothing may write to one.
+    Attributes:
+        position, start: where the first anchor stands, and where its weights begin.
+        anchors: how many there are, a jump apart.
+        width: how many points have weight.
+        radius: the distance at which a point has none.
+        weights_at: the place of the weights among the plan's, or -1 if they are not planned.
     """
-    complete = plan(length // period, seasonal, extend=True)
-    longer = _what_differs(plan(length // period + 1, seasonal, extend=True), complete)
-    if length % period == 0:
-        longer = longer._replace(runs=longer.runs[:0])
-    plans = complete, longer, plan(length, lowpass), plan(length, trend)
-    return plans, all(len(loess.weights) for loess in plans)
+
+    position: int
+    start: int
+    anchors: int
+    width: int
+    radius: int
+    weights_at: int = -1
 
 
-def plan(length: int, smoother: Smoother, extend: bool = False) -> Loess:
-    """The plan for two or more points. With `extend` it also fits one step beyond each end."""
+def _record(*integers: str, **records: np.dtype) -> np.dtype:
+    fields = [*((name, np.int64) for name in integers), *records.items()]
+    return np.dtype((np.record, np.dtype(fields, align=True)))
+
+
+RUN = _record(*Run._fields)
+LOESS = _record("length", "degree", "jump", "first_run", "end_run")
+# `subseries` is for all cycle subseries, and `longer` amends those that have one more point.
+STL = _record(
+    "period",
+    "periodic",
+    "inner",
+    "outer",
+    subseries=LOESS,
+    longer=LOESS,
+    lowpass=LOESS,
+    trend=LOESS,
+)
+
+
+class Plan(NamedTuple):
+    """Threads share plans, so nothing may write to one."""
+
+    stls: np.ndarray
+    runs: np.ndarray
+    weights: np.ndarray
+
+
+@lru_cache(maxsize=128)
+def plan_stls(length: int, stls: tuple[Stl, ...]) -> Plan:
+    runs: list[Run] = []
+    weights: list[np.ndarray] = []
+
+    def add(points: int, smoother: Smoother, own_runs: list[Run]) -> tuple[int, ...]:
+        own_runs, own_weights = with_weights(points, smoother, own_runs, sum(map(len, weights)))
+        runs.extend(own_runs)
+        weights.append(own_weights)
+        jump = min(smoother.jump, points - 1)
+        return points, smoother.degree, jump, len(runs) - len(own_runs), len(runs)
+
+    records = []
+    for stl in stls:
+        cycles, extra = divmod(length, stl.period)
+        loesses = (
+            add(cycles, stl.seasonal, runs_of(cycles, stl.seasonal, extend=True)),
+            add(cycles + 1, stl.seasonal, _amendments(cycles, stl.seasonal) if extra else []),
+            add(length, stl.lowpass, runs_of(length, stl.lowpass)),
+            add(length, stl.trend, runs_of(length, stl.trend)),
+        )
+        records.append((stl.period, stl.periodic, stl.inner, stl.outer, *loesses))
+    aligned = np.concatenate(weights, out=aligned_rows(1, sum(map(len, weights)))[0])
+    return Plan(np.array(records, STL), np.array(runs, RUN), aligned)
+
+
+def with_weights(
+    length: int, smoother: Smoother, runs: list[Run], first_at: int = 0
+) -> tuple[list[Run], np.ndarray]:
+    """The runs, told where their weights lie from `first_at` on, and those weights."""
+    placed, at = [], first_at
+    for run in runs:
+        placed.append(Run(*run[:-1], at))
+        at += whole_lanes(run.width)
+    if at - first_at > MOST_WEIGHTS:
+        return runs, np.empty(0)
+    weights = np.empty(at - first_at)
+    plan_weights(np.array(placed, RUN), smoother.degree, length, weights)
+    return placed, weights
+
+
+def runs_of(length: int, smoother: Smoother, extend: bool = False) -> list[Run]:
+    """Anchors near an end each have their own weights. All that are centred make one run.
+
+    There are two points or more. With `extend`, one step beyond each end is fitted too.
+    """
     width, jump = min(smoother.window, length), min(smoother.jump, length - 1)
-    runs = _runs(length, width, jump)
-    if extend:
-        runs += [(-1, 0, 1), (length, length - width, 1)]
-    weights = np.empty((len(runs) if len(runs) * width <= MOST_WEIGHTS else 0, width))
-    loess = Loess(length, smoother.window, smoother.degree, jump, np.array(runs, np.int64), weights)
-    plan_weights(loess)
-    # A borrowed window can be so far off that no weight is left. The kernels for robust fits
-    # have a rule for that.
-    return loess._replace(weights=weights[:0]) if np.isnan(weights).any() else loess
-
-
-def _what_differs(longer: Loess, shorter: Loess) -> Loess:
-    """`longer` without the anchors that `shorter` fits alike: mostly, all but those at the end."""
-    # With degree 1, the length decides where the spread is wide enough for a line.
-    if shorter.degree or shorter.window > shorter.length:
-        return longer
-    runs = longer.runs.copy()
-    done = {(position, start): count for position, start, count in shorter.runs[:-1].tolist()}
-    alike = np.array([done.get((position, start), 0) for position, start, _ in runs.tolist()])
-    runs += np.outer(alike, (longer.jump, longer.jump, -1))
-    return longer._replace(runs=runs)
-
-
-def _runs(length: int, width: int, jump: int) -> list[tuple[int, int, int]]:
-    """Anchors near an end each have their own weights. All that are centred make one run."""
     half, last_start = width // 2, length - width
+
+    def run(position: int, start: int, count: int = 1) -> Run:
+        end = start + width
+        radius = max(position - start, end - 1 - position) + (smoother.window - width) // 2
+        # A borrowed window can be so far off that no weight is left. The point keeps its value.
+        if position - (end - 1) > 0.999 * radius:
+            return Run(position, position, count, 1, 1)
+        start, end = max(start, position - radius + 1), min(end, position + radius)
+        return Run(position, start, count, end - start, radius)
+
     anchors = range(0, length, jump)
     head = range(0, half, jump)
     centred = range(len(head) * jump, last_start + half + 1, jump)
-    runs = [(position, 0, 1) for position in head]
+    runs = [run(position, 0) for position in head]
     if centred:
-        runs.append((centred[0], centred[0] - half, len(centred)))
-    runs += [(position, last_start, 1) for position in anchors[len(head) + len(centred) :]]
+        runs.append(run(centred[0], centred[0] - half, len(centred)))
+    runs += [run(position, last_start) for position in anchors[len(head) + len(centred) :]]
     if anchors[-1] != length - 1:
         # The last point is always an anchor. As in R, it borrows the window of the one before.
-        runs.append((length - 1, min(max(anchors[-1] - half, 0), last_start), 1))
-    return runs
+        runs.append(run(length - 1, min(max(anchors[-1] - half, 0), last_start)))
+    return [*runs, run(-1, 0), run(length, last_start)] if extend else runs
+
+
+def _amendments(cycles: int, smoother: Smoother) -> list[Run]:
+    """The anchors that one more point changes: mostly, only those at the end."""
+    longer = runs_of(cycles + 1, smoother, extend=True)
+    # With degree 1, the length decides where the spread is wide enough for a line.
+    if smoother.degree or smoother.window > cycles:
+        return longer
+    done = {run._replace(anchors=0): run.anchors for run in runs_of(cycles, smoother)}
+    amended = []
+    for run in longer:
+        alike = done.get(run._replace(anchors=0), 0)
+        if alike < run.anchors:
+            skip = alike * smoother.jump
+            amended.append(
+                Run(run.position + skip, run.start + skip, run.anchors - alike, *run[3:])
+            )
+    return amended

@@ -10,7 +10,7 @@ from mstl_bench.algorithms.boxcox import invert
 from mstl_bench.algorithms.gaps import fill_as_r
 from mstl_bench.algorithms.mstl import mstl
 from mstl_bench.algorithms.mstl_rules import default_window, whole_period
-from mstl_bench.algorithms.stl.decompose import Stl, configure
+from mstl_bench.algorithms.stl.settings import Stl, configure
 from mstl_bench.algorithms.window_choice import choose_window
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.fitting.option_checks import flag, warn_unused, whole_number
