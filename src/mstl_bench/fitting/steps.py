@@ -58,6 +58,11 @@ def fit_regular(
         months = calendar_months(asked, len(y), clock.step)
         if periods and "clock" not in (*shared, *options) and clock.changes():
             warnings.warn(_CLOCK_CHANGE, DecompositionWarning, stacklevel=3)
+    if method.traits.choose_scale and "boxcox" not in shared:
+        cycles = sorted({p for p in periods if 2 <= p < len(y) / 2 and p not in months})
+        chosen, reasons = method.traits.choose_scale(y, cycles)
+        shared = shared if chosen is None else {**shared, "boxcox": chosen}
+        settings = {**settings, "boxcox": chosen, **reasons}
     if not (shared or months):
         parts = dispatch.run(method, y, periods, options)
         if parts.settings.get("boxcox") is not None or method.traits.forecast:

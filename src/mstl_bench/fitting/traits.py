@@ -30,6 +30,9 @@ class Traits:
             `parts.observed`.
         boxcox_is_flag: `fit`'s own `boxcox` option is only true, false or None, so a λ or "auto"
             is left to the shared step.
+        choose_scale: a module-level function `(y, periods)`, called unless the user gives
+            `boxcox=`. It returns a Box-Cox λ or None, and a dict of settings that say why. The
+            shared steps then go on as if given that λ, so `fit` gets the series on that scale.
     """
 
     takes_gaps: bool = False
@@ -38,3 +41,4 @@ class Traits:
     takes_effects: bool = False
     forecast: Callable[[Any, int], tuple[Any, Any]] | None = None
     boxcox_is_flag: bool = False
+    choose_scale: Callable[[Any, Any], tuple[float | None, dict[str, Any]]] | None = None

@@ -7,6 +7,7 @@ import numpy as np
 from mstl_bench.algorithms.autoregression import bridge_gaps
 from mstl_bench.algorithms.spread import cyclic_spread
 from mstl_bench.parts import Parts
+from mstl_bench.uses.kriging import blended, kriged_fill, kriging_share
 from mstl_bench.uses.working import Working, like, original_values, working_copy
 
 _MOST_LAGS = 60
@@ -19,6 +20,8 @@ def filled(parts: Parts) -> Any:
     if (gaps := np.isnan(values)).any():
         work = working_copy(parts)
         estimates = work.expected + bridged_remainder(work)
+        if kriging_share(work):
+            estimates = blended(work, estimates, kriged_fill(work))
         values[gaps] = work.in_units(estimates[work.rows[gaps]])
     return like(values, parts.observed)
 

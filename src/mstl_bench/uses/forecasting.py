@@ -15,7 +15,8 @@ from mstl_bench.parts import Moments, Parts
 from mstl_bench.uses.adjusted_models import choose_blend
 from mstl_bench.uses.filling import bridged_remainder, most_lags, rounding
 from mstl_bench.uses.intervals import half_widths
-from mstl_bench.uses.working import Working, stand_in, working_copy
+from mstl_bench.uses.kriging import blended, kriged_forecasts, kriging_share
+from mstl_bench.uses.working import Working, carried_on, stand_in, working_copy
 
 _FEWEST_POINTS = 8
 _MOST_STEPS = 10_000_000
@@ -108,11 +109,18 @@ def _shared_forecast(
     # method. MSTL, refitted at each origin, has not; but it would flatter a stiff method.
     ahead = origins[:, None] + np.arange(tried)
     plain = blend.forecasts(adjusted, origins, tried)
-    own = plain + [_carried(seasons, later, later[0]) for later in ahead]
+    own = plain + [carried_on(seasons, later, later[0]) for later in ahead]
     changes, carried = _refitted_seasons(adjusted, seasons, ahead)
     refitted = plain + blend.responses(changes, tried) + carried
 
     furthest = int(horizons.max())
+    mean = blend.forecasts(adjusted, np.array([length]), furthest)[0, horizons - 1]
+    mean += carried_on(seasons, steps, length)
+    if kriging_share(work):
+        trials, last = kriged_forecasts(work, start + origins, tried, furthest)
+        own, refitted = blended(work, own, trials), blended(work, refitted, trials)
+        mean = blended(work, mean, last[horizons - 1])
+
     variances = blend.variances(max(furthest, tried))
     outcomes = np.r_[actual, np.full(tried, np.nan)][ahead]
     unrest = _unrest(work.remainder[start:], work)
@@ -120,8 +128,7 @@ def _shared_forecast(
         half_widths(errors, origins, work.periods, steps, horizons, variances, level)
         for errors in (np.array([outcomes - own, outcomes - refitted]) / unrest[origins - 1, None])
     ]
-    mean = blend.forecasts(adjusted, np.array([length]), furthest)[0, horizons - 1]
-    return mean + _carried(seasons, steps, length), unrest[-1] * np.maximum(*margins)
+    return mean, unrest[-1] * np.maximum(*margins)
 
 
 def _refitted_seasons(
@@ -140,7 +147,7 @@ def _refitted_seasons(
         refitted = stand_in(adjusted[past] + total[past], list(seasons))[1]
         change = (total[past] - sum(refitted.values()))[-_RECENT:]
         changes[row, -len(change) :] = change
-        carried[row] = _carried(refitted, later - past.start, later[0] - past.start)
+        carried[row] = carried_on(refitted, later - past.start, later[0] - past.start)
     return changes, carried
 
 
@@ -151,17 +158,6 @@ def _origins(actual: np.ndarray, longest: float) -> np.ndarray:
     # Late enough, if that can be, for a refit to have the longest season too.
     later = seen[seen >= min(max(half, 2 * longest + 1), most)]
     return np.unique(later[(np.arange(_ORIGINS) * _GOLDEN % 1 * len(later)).astype(np.int64)])
-
-
-def _carried(seasons: Mapping[float, np.ndarray], steps: np.ndarray, known: int) -> np.ndarray:
-    """The last cycle before step `known` of each season, repeated."""
-    total = np.zeros(len(steps))
-    for period, season in seasons.items():
-        places = np.maximum(steps - period * np.ceil((steps - known + 1) / period), 0)
-        before = places.astype(np.int64)
-        after = np.minimum(before + 1, known - 1)
-        total += season[before] + (places - before) * (season[after] - season[before])
-    return total
 
 
 def _tamed(remainder: np.ndarray, work: Working) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,7 +46,13 @@ class Working:
         return self.observed - self.expected
 
     def in_units(self, z: np.ndarray) -> np.ndarray:
-        return in_units(z, self.power, self.values)
+        y = in_units(z, self.power, self.values)
+        return np.maximum(y, 0) if _rests_on_zero(self.values) else y
+
+
+def _rests_on_zero(values: np.ndarray) -> bool:
+    """As counts do, and sunshine. One zero might only be where a falling series has got to."""
+    return np.count_nonzero(values == 0) >= max(3, len(values) / 100) and not (values < 0).any()
 
 
 def in_units(z: np.ndarray, power: float | None, values: np.ndarray) -> np.ndarray:
@@ -111,6 +117,17 @@ def stand_in(y: np.ndarray, periods: Sequence[float]) -> tuple[np.ndarray, dict[
     stls = [configure(len(y), period, default_window(rank)) for rank, period in enumerate(whole)]
     trend, seasons = mstl(np.array(y), stls)
     return trend, dict(zip(whole, seasons, strict=True))
+
+
+def carried_on(seasons: Mapping[float, np.ndarray], steps: np.ndarray, known: int) -> np.ndarray:
+    """The last cycle before step `known` of each season, repeated."""
+    total = np.zeros(len(steps))
+    for period, season in seasons.items():
+        places = np.maximum(steps - period * np.ceil((steps - known + 1) / period), 0)
+        before = places.astype(np.int64)
+        after = np.minimum(before + 1, known - 1)
+        total += season[before] + (places - before) * (season[after] - season[before])
+    return total
 
 
 def like(values: np.ndarray, part: Any) -> Any:

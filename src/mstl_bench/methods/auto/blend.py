@@ -1,0 +1,72 @@
+"""Choose between harmonic, MSTL and their blends, by hiding blocks of the series."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mstl_bench.algorithms.kriging.model import fullest_stretch
+from mstl_bench.algorithms.mstl import mstl
+from mstl_bench.algorithms.mstl_rules import default_window, whole_period
+from mstl_bench.algorithms.stl.decompose import configure
+from mstl_bench.errors import DecompositionWarning
+from mstl_bench.methods import harmonic
+from mstl_bench.methods.auto import evidence
+
+# Of MSTL in the blend. The first stands unless it is clearly beaten.
+_SHARES = (0.0, 0.25, 0.5, 0.75, 1.0)
+_TRIAL_POINTS, _TRIAL_CYCLES = 4000, 4
+_FEWEST_VALUES = 100
+# One block in so many is hidden. Blocks start at irregular steps, to fall all round each cycle.
+_SPACING = 6
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def blended(y: np.ndarray, periods: Sequence[float], robust: bool, share: float) -> np.ndarray:
+    """A row for the trend, then one for each season."""
+    return _blends(y, periods, robust, [share])[0]
+
+
+def choose_share(
+    y: np.ndarray, periods: Sequence[float], robust: bool
+) -> tuple[float, dict[str, Any]]:
+    """MSTL's share, and the settings that say why."""
+    if not periods or np.count_nonzero(~np.isnan(y)) < _FEWEST_VALUES:
+        return 0.0, {"blend_reason": "A trial needs a season and 100 values, so harmonic stands."}
+    y = y[fullest_stretch(np.isnan(y), max(_TRIAL_POINTS, int(_TRIAL_CYCLES * periods[-1])))]
+    size = int(np.clip(periods[0], 1, max(len(y) // (20 * _SPACING), 1)))
+    slots = np.arange(len(y) // (size * _SPACING))
+    starts = size * (_SPACING * slots + (_SPACING - 1) * (slots * _GOLDEN % 1))
+    blocks = starts.astype(np.int64)[:, None] + np.arange(size)
+    shown = y.copy()
+    shown[blocks] = np.nan
+    with warnings.catch_warnings():
+        # They would be about gaps that the user's series does not have.
+        warnings.simplefilter("ignore", DecompositionWarning)
+        fits = _blends(shown, periods, robust, _SHARES).sum(axis=1)
+    errors = evidence.mean_sizes(y[blocks] - fits[:, blocks])
+    share = _SHARES[evidence.winner(errors)]
+    reason = (
+        f"Hidden blocks were predicted best with {share:.0%} of mstl."
+        if share
+        else "No share of mstl clearly predicted hidden blocks better than harmonic alone."
+    )
+    names = [f"{share:.0%} mstl" for share in _SHARES]
+    return share, {"blend_reason": reason, "blend_errors": evidence.described(names, errors)}
+
+
+def _blends(
+    y: np.ndarray, periods: Sequence[float], robust: bool, shares: Sequence[float]
+) -> np.ndarray:
+    fitted = harmonic.fit(y, periods, robust=robust)
+    first = np.array([fitted.trend, *fitted.seasonal.values()])
+    if not any(shares):
+        return first[None]
+    stls = [
+        configure(len(y), whole_period(period), default_window(rank), robust=robust)
+        for rank, period in enumerate(periods)
+    ]
+    trend, seasons = mstl(np.where(np.isnan(y), first.sum(axis=0), y), stls)
+    second = np.array([trend, *seasons])
+    return np.array([(1 - share) * first + share * second for share in shares])

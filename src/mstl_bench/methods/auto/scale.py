@@ -1,0 +1,65 @@
+"""Choose the scale on which the series predicts itself best."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mstl_bench.algorithms import boxcox
+from mstl_bench.algorithms.kriging.model import (
+    FEWEST_VALUES,
+    LONGEST_PERIOD,
+    fullest_stretch,
+    learn,
+    memory,
+)
+from mstl_bench.algorithms.kriging.whittle import Whittle
+from mstl_bench.methods.auto import evidence
+
+# Over a narrower range, every Box-Cox scale is all but straight.
+_LEAST_RANGE = 1.1
+_SHORTEST_HORIZON, _LONGEST_HORIZON = 2, 48
+_NAMES = {None: "as given", 0.5: "square root", 0.25: "fourth root", 0.0: "log"}
+
+
+def choose_scale(y: np.ndarray, periods: Sequence[float]) -> tuple[float | None, dict[str, Any]]:
+    """A Box-Cox λ or None, and the settings that say why."""
+    values = y[~np.isnan(y)]
+    if len(values) < FEWEST_VALUES:
+        return None, {"scale_reason": "The series is too short to compare scales."}
+    if values.min() < 0:
+        return None, {"scale_reason": "The series has negative values."}
+    if values.max() <= _LEAST_RANGE * values.min():
+        return None, {"scale_reason": "The series varies too little for the scale to matter."}
+
+    powers = [None, 0.5, 0.0 if values.min() > 0 else 0.25]
+    errors = _trial_errors(y, [period for period in periods if period <= LONGEST_PERIOD], powers)
+    power = powers[evidence.winner(errors)]
+    reason = (
+        "No other scale clearly forecast the series better."
+        if power is None
+        else f"Forecasts within the series were best on the {_NAMES[power]} scale."
+    )
+    names = [_NAMES[power] for power in powers]
+    return power, {"scale_reason": reason, "scale_errors": evidence.described(names, errors)}
+
+
+def _trial_errors(
+    y: np.ndarray, periods: Sequence[float], powers: Sequence[float | None]
+) -> np.ndarray:
+    """In the series' own units: a row for each scale, and a column for each origin."""
+    y = y[fullest_stretch(np.isnan(y), memory(periods))]
+    # The answer must not depend on the units.
+    y = y / (np.nanmax(y) or 1.0)
+    whittle = Whittle(periods, len(y))
+    horizon = int(min([*periods[:1], len(y) / 40, _LONGEST_HORIZON]))
+    horizon = max(horizon, _SHORTEST_HORIZON)
+    origins = np.arange(len(y) // 5, len(y) - horizon + 1, horizon + 1)
+    outcomes = y[origins[:, None] + np.arange(horizon)]
+    errors = []
+    for power in powers:
+        z = y if power is None else boxcox.transform(y, power)
+        found = learn(z, whittle).forecasts(origins, horizon)
+        found = found if power is None else boxcox.invert(found, power)
+        errors.append(evidence.mean_sizes(outcomes - np.maximum(found, 0)))
+    return np.array(errors)
