@@ -52,7 +52,7 @@ class Working:
 
 def _rests_on_zero(values: np.ndarray) -> bool:
     """As counts do, and sunshine. One zero might only be where a falling series has got to."""
-    return np.count_nonzero(values == 0) >= max(3, len(values) / 100) and not (values < 0).any()
+    return int(np.sum(values == 0)) >= max(3, len(values) / 100) and not (values < 0).any()
 
 
 def in_units(z: np.ndarray, power: float | None, values: np.ndarray) -> np.ndarray:

@@ -21,7 +21,11 @@ _WILD, _SWAYS = 6.0, 0.03
 _WEEDING_ROUNDS = 4
 # Beyond this many standard deviations, a surprise counts for no more.
 _LARGEST_SURPRISE = 2.0
+# Where nearly all is predicted exactly, the few surprises must still be learnt from.
+_LEAST_SURPRISE = 0.25
 _TAMING_PASSES = 3
+# As a share of the series' standard deviation. Smaller errors are those of the solver.
+_ROUNDING = 1e-3
 
 
 def memory(periods: Sequence[float]) -> int:
@@ -50,7 +54,7 @@ class Model:
         return np.where(self.unknown, np.nan, errors)
 
     def spread(self, errors: np.ndarray) -> np.ndarray:
-        return cyclic_spread(errors, self.whittle.periods, 1e-6).at(np.arange(len(errors)))
+        return cyclic_spread(errors, self.whittle.periods, _ROUNDING).at(np.arange(len(errors)))
 
     def filled(self) -> np.ndarray:
         """Estimates for the unknown points, from known ones whose spikes are cut down."""
@@ -67,7 +71,8 @@ class Model:
         covariance = _covariance(self.whittle, self.weights, len(self.x) + count)
         limits = np.full(len(self.x), 1e30)
         surprises = toeplitz.forecasts(covariance, self.x, limits, origins[:0], 1)[1]
-        limits = _LARGEST_SURPRISE * self.spread(np.where(self.unknown, np.nan, surprises))
+        usual = self.spread(np.where(self.unknown, np.nan, surprises))
+        limits = _LARGEST_SURPRISE * np.maximum(usual, _LEAST_SURPRISE)
         found = toeplitz.forecasts(covariance, self.x, limits, origins, count)[0]
         return self.centre + self.unit * found
 

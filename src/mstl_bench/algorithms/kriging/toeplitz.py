@@ -7,6 +7,8 @@ from scipy.sparse.linalg import LinearOperator, cg
 from mstl_bench.algorithms.jit import kernel
 
 _TOLERANCE, _MOST_STEPS = 3e-4, 300
+# Surprises that keep coming are a real change, so each widens the limit by this factor.
+_YIELDING = 1.25
 
 
 @kernel(fastmath=True)
@@ -26,10 +28,12 @@ def forecasts(
     column = covariance[:size] / np.sqrt(covariance[0])
     partner, expected = column.copy(), np.zeros(size)
     found, surprises = np.zeros((len(origins), count)), np.zeros(len(x))
-    row = 0
+    row, leeway = 0, 1.0
     for step in range(len(x)):
         surprises[step] = (x[step] - expected[step]) / column[0]
-        passed_on = min(max(surprises[step], -limits[step]), limits[step])
+        limit = leeway * limits[step]
+        passed_on = min(max(surprises[step], -limit), limit)
+        leeway = leeway * _YIELDING if abs(surprises[step]) > limit else max(leeway / _YIELDING, 1)
         later, rest = expected[step:], partner[step + 1 :]
         for i in range(len(later)):
             later[i] += passed_on * column[i]
