@@ -9,7 +9,7 @@ import numpy as np
 from mstl_bench.algorithms.kriging.model import fullest_stretch
 from mstl_bench.algorithms.mstl import mstl
 from mstl_bench.algorithms.mstl_rules import default_window, whole_period
-from mstl_bench.algorithms.stl.decompose import configure
+from mstl_bench.algorithms.stl.settings import configure
 from mstl_bench.errors import DecompositionWarning
 from mstl_bench.methods import harmonic
 from mstl_bench.methods.auto import evidence
