@@ -6,6 +6,7 @@ dependencies:
   - python=3.11
   - r-base=4.2
   - r-forecast=8.20
+  - r-mgcv
   - r-foreach
   - r-matrix
   - r-quantreg

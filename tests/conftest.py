@@ -4,6 +4,7 @@ import os
 import shutil
 import warnings
 from functools import cache
+from importlib.util import find_spec
 
 import pytest
 
@@ -19,6 +20,8 @@ def missing(marker):
         return None if found else "Chromium is not on the PATH"
     if marker in PROGRAMS:
         return None if shutil.which(PROGRAMS[marker]) else f"{PROGRAMS[marker]} is not on the PATH"
+    if marker == "rivals":
+        return None if find_spec("gfosd") else "sig-decomp is not installed"
     if marker == "slurm":
         return None if os.environ.get("MSTL_BENCH_SLURM") else "run scripts/check_slurm.sh"
     from mstl_bench.methods.r.probe import r_versions
@@ -31,9 +34,9 @@ def missing(marker):
 
 
 def pytest_runtest_setup(item):
-    for marker in ("r", "stR", "browser", "latex", "slurm"):
+    for marker in ("r", "stR", "rivals", "browser", "latex", "slurm"):
         if item.get_closest_marker(marker) and (reason := missing(marker)):
-            if os.environ.get("MSTL_BENCH_NO_SKIPS") and marker not in ("stR", "slurm"):
+            if os.environ.get("MSTL_BENCH_NO_SKIPS") and marker not in ("stR", "rivals", "slurm"):
                 pytest.fail(reason)
             pytest.skip(reason)
 

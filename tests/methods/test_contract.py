@@ -9,7 +9,8 @@ from mstl_bench.study.location import workflow_root
 from mstl_bench.study.running.contract import CASES, check_case
 
 EXAMPLES = workflow_root() / "examples"
-MARKS = {"mstl_r": pytest.mark.r, "tbats_r": pytest.mark.r, "str_r": pytest.mark.stR}
+MARKS = {name: pytest.mark.r for name in BUILT_IN if name.endswith("_r")}
+MARKS |= {"str_r": pytest.mark.stR, "signal_decomposition": pytest.mark.rivals}
 METHODS = [
     *(pytest.param(name, marks=MARKS.get(name, ())) for name in BUILT_IN),
     pytest.param(EXAMPLES / "fourier.py", id="fourier.py"),

@@ -14,6 +14,8 @@ from mstl_bench.fitting.registry import BUILT_IN
 MARKS = {"mstl_r": pytest.mark.r, "tbats_r": pytest.mark.r}
 # The search for ARMA errors takes most of TBATS's time.
 OPTIONS = {name: {"arma": False, "damped": False} for name in ("tbats", "tbats_r")}
+# These answer as their own libraries do, and test_rivals.py holds them to that.
+RIVALS = ("gam_r", "unobserved_components", "signal_decomposition", "na_interp_r", "stlf_r")
 SEEDS = {"mstl": 10, "classical": 10}
 NOISE = 0.2
 
@@ -23,7 +25,7 @@ every_method = pytest.mark.parametrize(
         pytest.param(name, seed, marks=MARKS.get(name, ()))
         for name in BUILT_IN
         # stR takes many seconds a fit. Other tests hold it to its twin.
-        if name != "str_r"
+        if name != "str_r" and name not in RIVALS
         for seed in range(SEEDS.get(name, 1))
     ],
 )

@@ -32,6 +32,12 @@ BUILT_IN = {
     "mstl_r": "r.mstl",
     "str_r": "r.str",
     "tbats_r": "r.tbats",
+    "gam_r": "r.gam",
+    "unobserved_components": "unobserved_components",
+    "signal_decomposition": "signal_decomposition",
+    "seasonal_naive": "seasonal_naive",
+    "na_interp_r": "r.na_interp",
+    "stlf_r": "r.stlf",
 }
 ENTRY_POINT_GROUP = "mstl_bench.methods"
 

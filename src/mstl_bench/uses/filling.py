@@ -19,7 +19,8 @@ def filled(parts: Parts) -> Any:
     values = original_values(parts).copy()
     if (gaps := np.isnan(values)).any():
         work = working_copy(parts)
-        estimates = work.expected + bridged_remainder(work)
+        own = work.context.fitted.diagnostics.get("filled")
+        estimates = work.expected + bridged_remainder(work) if own is None else own + work.effects
         if kriging_share(work):
             estimates = blended(work, estimates, kriged_fill(work))
         values[gaps] = work.in_units(estimates[work.rows[gaps]])

@@ -47,7 +47,9 @@ def forecast(parts: Parts, count: Any, level: Any, regressors: Any) -> pd.DataFr
         mean, margin = _shared_forecast(work, when.steps, horizons, float(level))
     else:
         mean, sd = (ahead[horizons - 1] for ahead in work.context.forecast(int(horizons.max())))
-        margin = normal * sd * _relative_spread(work, when.steps)
+        margin = normal * sd
+        if not parts.settings.get("interval_as_given"):
+            margin = margin * _relative_spread(work, when.steps)
     mean, margin = mean + effects, np.hypot(margin, normal * np.sqrt(effect_variance))
     columns = {"forecast": mean, "lower": mean - margin, "upper": mean + margin}
     return pd.DataFrame({name: work.in_units(z) for name, z in columns.items()}, when.index)

@@ -1,0 +1,18 @@
+"""R's `forecast::na.interp`, as a baseline for fills."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from mstl_bench.decomposition import Decomposition
+from mstl_bench.fitting.traits import Traits
+from mstl_bench.methods.r.bridge import fit_in_r
+
+TRAITS = Traits(takes_gaps=True)
+SCRIPT = Path(__file__).with_suffix(".R")
+
+
+def fit(y: np.ndarray, periods: Sequence[float]) -> Decomposition:
+    """`filled` is R's own answer, and the parts are those of `forecast::mstl` on it."""
+    return fit_in_r(SCRIPT, y, periods, {})

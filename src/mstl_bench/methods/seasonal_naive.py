@@ -1,0 +1,58 @@
+"""The plain baseline for fills and forecasts: each value is as it was a cycle before."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mstl_bench.decomposition import Decomposition
+from mstl_bench.errors import FitError
+from mstl_bench.fitting.option_checks import whole_number
+from mstl_bench.fitting.traits import Traits
+from mstl_bench.methods import classical
+
+
+def fit(y: np.ndarray, periods: Sequence[float], *, lag: int | None = None) -> Decomposition:
+    """Fill each gap on a straight line between the same points of the cycles around it.
+
+    The parts are those of `classical` on the filled series.
+
+    Args:
+        lag: the cycle's length. By default it is the longest period that holds the shortest a
+            whole number of times: a week, for hours or days. 1 ignores the seasons.
+    """
+    lag = _usual_lag(periods) if lag is None else whole_number("lag", lag, 1, len(y))
+    filled = y.copy()
+    for phase in range(lag):
+        _draw_lines(filled[phase::lag])
+    # A point of the cycle that was never seen has only its neighbours to go by.
+    _draw_lines(filled)
+    return replace(
+        classical.fit(filled, periods),
+        settings={"lag": lag, "interval_as_given": True},
+        diagnostics={"filled": filled},
+    )
+
+
+def forecast(parts: Decomposition, steps: int) -> tuple[np.ndarray, np.ndarray]:
+    """The last cycle, repeated, with the errors of a random walk from cycle to cycle."""
+    lag = parts.settings["lag"]
+    changes = parts.observed[lag:] - parts.observed[:-lag]
+    if np.isnan(changes).all():
+        raise FitError(f"No two values are {lag} steps apart. Give a shorter `lag`.")
+    cycles, phases = np.divmod(np.arange(steps), lag)
+    last_cycle = parts.diagnostics["filled"][-lag:]
+    return last_cycle[phases], np.sqrt(np.nanmean(changes**2) * (cycles + 1))
+
+
+def _usual_lag(periods: Sequence[float]) -> int:
+    return round(max((period for period in periods if period % periods[0] == 0), default=1))
+
+
+def _draw_lines(values: np.ndarray) -> None:
+    gaps = np.isnan(values)
+    if not gaps.all():
+        values[gaps] = np.interp(np.flatnonzero(gaps), np.flatnonzero(~gaps), values[~gaps])
+
+
+TRAITS = Traits(takes_gaps=True, forecast=forecast)
