@@ -56,6 +56,10 @@ dataset_settings:
       truth: mstl
       truth_options: { iterate: 5 } # inferred, as for the method MSTL
 
+# The series of the data sets that `use: collection`. docs/real-series.md says how to add yours.
+collection: { shipped: all, own: null }
+set_aside: null # sources that are also reported apart
+
 method_settings:
   MSTL:
     use: mstl

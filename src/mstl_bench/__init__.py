@@ -8,7 +8,8 @@ from mstl_bench.moved import Finder
 
 if TYPE_CHECKING:
     from mstl_bench.api import decompose
-    from mstl_bench.datasets.task import Task
+    from mstl_bench.datasets.result import Result
+    from mstl_bench.datasets.task import Asked, Task
     from mstl_bench.decomposition import Decomposition
     from mstl_bench.errors import DecompositionWarning, FitError, InputError
     from mstl_bench.fitting.traits import Traits
@@ -18,12 +19,14 @@ if TYPE_CHECKING:
     from mstl_bench.series.reading import read_series
 
 __all__ = [
+    "Asked",
     "Decomposition",
     "DecompositionWarning",
     "Decompositions",
     "FitError",
     "InputError",
     "Metric",
+    "Result",
     "Task",
     "Traits",
     "decompose",
@@ -45,6 +48,8 @@ _HOMES = {
     "load_study": "scoring.loading",
     "Metric": "scoring.metric",
     "Task": "datasets.task",
+    "Asked": "datasets.task",
+    "Result": "datasets.result",
     "read_series": "series.reading",
 }
 

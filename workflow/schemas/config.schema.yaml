@@ -37,6 +37,31 @@ properties:
   compare_with_paper: { type: boolean }
   resamples: { type: integer, minimum: 100, maximum: 100000 }
   notes: { type: array, items: { type: string } }
+  set_aside: { type: [array, "null"], uniqueItems: true, items: { $ref: "#/$defs/name" } }
+  collection:
+    type: object
+    additionalProperties: false
+    properties:
+      shipped:
+        description: all, null, or a list of different names
+        anyOf: [{ enum: [all, null] }, { type: array, uniqueItems: true, items: { type: string } }]
+      own:
+        type: [object, "null"]
+        propertyNames: { $ref: "#/$defs/name" }
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          required: [file]
+          properties:
+            file: { type: string, minLength: 1 }
+            time: { type: string }
+            value: { type: string }
+            reading: { $ref: "#/$defs/options", type: object }
+            periods: { $ref: "#/$defs/periods" }
+            holidays: { type: [string, array, object] }
+            horizon: { $ref: "#/$defs/count" }
+            source: { $ref: "#/$defs/name" }
+            field: { type: string, minLength: 1, maxLength: 40 }
   agreement:
     type: [object, "null"]
     propertyNames: { $ref: "#/$defs/name" }
@@ -100,6 +125,7 @@ properties:
         batch_size: { $ref: "#/$defs/count" }
         depends_on: { $ref: "#/$defs/files" }
         draws_of: { $ref: "#/$defs/name" }
+        baseline: { $ref: "#/$defs/name" }
         ranked: { type: boolean }
         options: { $ref: "#/$defs/cell" }
         cells: { type: array, minItems: 1, items: { $ref: "#/$defs/cell", type: object } }

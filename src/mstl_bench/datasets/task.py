@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,24 @@ import numpy as np
 from mstl_bench.decomposition import SEASON_SUM, Decomposition
 
 HELD_OUT = "held_out"
+# Among a task's answers: the values after its end, and the start of each set of hidden values.
+FUTURE, HIDDEN = "future", "hidden_"
+# Of a forecast's interval.
+LEVEL = 0.95
+
+
+@dataclass(frozen=True)
+class Asked:
+    """What a task wants beside the parts: its gaps filled, so many steps forecast, anomalies."""
+
+    fill: bool = False
+    horizon: int = 0
+    anomalies: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Task:
-    """One series of a study. A method sees `values`, `periods`, `times` and `regressors`.
+    """One series of a study. A method sees all but `truth`, `answers` and `tags`.
 
     Attributes:
         values: the series, with NaN at its gaps.
@@ -23,6 +36,11 @@ class Task:
         tags: what names the series' cell, such as `{"gamma": 0.2}`.
         times: a `datetime64` for each value, where the series has times.
         regressors: columns as long as the series, by name.
+        holidays: the series' calendar, as `decompose` takes it, in plain JSON values. Only a
+            method with the option `holidays: of_series` gets it.
+        asked: what to make from the fit. It is stored among the result's `outputs`.
+        before: an earlier state of the series, from the same start. It is decomposed too.
+        answers: whatever else a metric needs to know, as arrays of any length.
     """
 
     values: np.ndarray
@@ -31,6 +49,14 @@ class Task:
     tags: Mapping[str, Any] = field(default_factory=dict)
     times: np.ndarray | None = None
     regressors: Mapping[str, np.ndarray] = field(default_factory=dict)
+    holidays: Any = None
+    asked: Asked = field(default_factory=Asked)
+    before: np.ndarray | None = None
+    answers: Mapping[str, np.ndarray] = field(default_factory=dict)
+
+    def as_seen(self) -> "Task":
+        """Without all that is kept from a method."""
+        return replace(self, truth={}, answers={}, tags={})
 
     @classmethod
     def with_truth(cls, parts: Decomposition) -> "Task":

@@ -29,6 +29,8 @@ def is_replication(plan: Plan) -> bool:
 
 def settled(plan: Plan) -> Plan:
     """Check the config's keys that are about the paper, and choose the test if it was left open."""
+    if plan.is_by_source:  # The paper has no such series.
+        plan = replace(plan, config={**plan.config, "compare_with_paper": False, "readings": None})
     if window_study := plan.config["window_study"]:
         valid = (method_code("mstl").option_names or frozenset()) - {"windows"}
         check_option_names("window_study", window_study.get("options") or {}, valid)

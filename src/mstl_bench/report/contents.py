@@ -11,6 +11,16 @@ TABLE_FORMATS = ("csv", "md", "tex")
 FIGURE_FORMATS = ("png", "pdf", "svg")
 PAGES = ("report.html", "README.md", "manifest.json")
 MOST_EXAMPLES = 8
+DRAWN_TASKS = ("fill", "forecast")
+BY_SOURCE_CAPTIONS = {
+    "each_series": "A dot is a series, and is orange if its source is set aside. The diamond is "
+    "the score over them all, with its 95% interval. A ratio beyond 4 is drawn at 4.",
+    "critical_differences": "Methods that a bar joins cannot be told apart by their ranks "
+    "(Nemenyi's test at 5%, over sources). It compares all pairs at once, so it is stricter than "
+    "the intervals.",
+    "by_field": "The score in each field, with its number of series. Most fields have only one "
+    "source, so these are examples, and no evidence about the field.",
+}
 
 
 @dataclass(frozen=True)
@@ -50,9 +60,15 @@ def truth_tables(plan: Plan) -> dict[str, str]:
 
 
 def table_files(plan: Plan) -> list[str]:
+    if plan.is_by_source:
+        return _table_files(["standings", "by_series", "timing", "failures"], ["headline"])
     data = [*metrics_of(plan.config), "comparisons", "timing", "failures", "by_dgp"]
     data += ["agreement"] * bool(plan.twins)
     laid_out = [*numbered_tables(plan), *truth_tables(plan).values(), "leaderboard"]
+    return _table_files(data, laid_out)
+
+
+def _table_files(data: list[str], laid_out: list[str]) -> list[str]:
     names = [f"{name}.csv" for name in data] + [f"{n}.{f}" for n in laid_out for f in TABLE_FORMATS]
     return [*(f"tables/{name}" for name in names), layout.SCORES, layout.OUTCOMES]
 
@@ -63,6 +79,13 @@ def example_cells(plan: Plan, dataset: str) -> list[Cell]:
 
 
 def figures(plan: Plan) -> list[FigureEntry]:
+    if plan.is_by_source:
+        return [
+            FigureEntry(kind, caption, (cell.name,), cell.slug.removesuffix("-collection"))
+            for cell in plan.cells.values()
+            if cell.source.options["task"] in DRAWN_TASKS
+            for kind, caption in BY_SOURCE_CAPTIONS.items()
+        ]
     entries = [
         FigureEntry(
             "accuracy_vs_time",

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from mstl_bench.report import findings
+from mstl_bench.report.by_source import sections as by_source
 from mstl_bench.report.contents import FigureEntry
 from mstl_bench.report.document import Block, Document, Folded, Lead
 from mstl_bench.report.tables import numbered, overviews
@@ -20,8 +21,28 @@ LONG_TABLE = 40
 def compose(
     scores: Scores, figures: Sequence[FigureEntry], manifest: Mapping[str, Any]
 ) -> Document:
-    study, plan = scores.study, scores.plan
+    plan = scores.plan
     figures = [_captioned(figure, scores) for figure in figures]
+    if plan.is_by_source:
+        opening, subtitle = by_source.opening(scores, figures), by_source.subtitle(scores)
+    else:
+        series = sum(cell.n_series for cell in plan.cells.values())
+        opening = _by_cell(scores, figures)
+        subtitle = f"{', '.join(map(plan.name, plan.methods))} on {series:,} series."
+    sections = {"Verdict": opening.pop("Verdict")}
+    if len(failures := read_csv(scores.study, "failures")):
+        leads = sum(isinstance(block, Lead) for block in sections["Verdict"])
+        sections["Verdict"].insert(leads, f"{len(failures):,} fits failed: see Failures.")
+        sections["Failures"] = [overviews.failures(failures)]
+    sections |= opening
+    sections["Settings"] = [overviews.settings(plan)]
+    sections["For a careful reader"] = [list(notes)] if (notes := plan.config.get("notes")) else []
+    sections["Provenance"] = [_provenance(manifest)]
+    return Document(f"mstl-bench: the {plan.config['study']} study", subtitle, sections)
+
+
+def _by_cell(scores: Scores, figures: Sequence[FigureEntry]) -> dict[str, list[Block]]:
+    study, plan = scores.study, scores.plan
 
     def of_kind(*kinds: str) -> list[Block]:
         return [figure for figure in figures if figure.kind in kinds]
@@ -36,9 +57,6 @@ def compose(
             *of_kind("accuracy_vs_time", "by_dgp", "sweep"),
         ]
     }
-    if len(failures := read_csv(study, "failures")):
-        sections["Verdict"].insert(len(leads), f"{len(failures):,} fits failed: see Failures.")
-        sections["Failures"] = [overviews.failures(failures)]
     if plan.twins:
         sections["Implementations compared"] = [
             overviews.agreement(plan, read_csv(study, "agreement"))
@@ -46,13 +64,7 @@ def compose(
     sections["Tables"] = _tables(scores)
     sections["Typical and worst fits"] = of_kind("fits")
     sections["The series"] = of_kind("examples", "decomposition", "variants")
-    sections["Settings"] = [overviews.settings(plan)]
-    sections["For a careful reader"] = [list(notes)] if (notes := plan.config.get("notes")) else []
-    sections["Provenance"] = [_provenance(manifest)]
-
-    series = sum(cell.n_series for cell in plan.cells.values())
-    subtitle = f"{', '.join(map(plan.name, plan.methods))} on {series:,} series."
-    return Document(f"mstl-bench: the {plan.config['study']} study", subtitle, sections)
+    return sections
 
 
 def _captioned(figure: FigureEntry, scores: Scores) -> FigureEntry:

@@ -3,11 +3,14 @@
 import textwrap
 from dataclasses import replace
 
+from mstl_bench.report.by_source.contests import contests
+from mstl_bench.report.by_source.tables import headline
 from mstl_bench.report.document import Document, Lead
 from mstl_bench.report.tables import overviews
 from mstl_bench.report.tables.files import read_csv
 from mstl_bench.report.tables.layout import to_text
 from mstl_bench.scoring.scores import Scores
+from mstl_bench.scoring.standings import ALL
 
 WIDTH = 100
 MOST_REASONS = 5
@@ -18,7 +21,10 @@ def summarise(scores: Scores, document: Document) -> str:
     study = scores.study
     opening = next(iter(document.sections.values()))
     leads = " ".join(block.text for block in opening if isinstance(block, Lead))
-    board = overviews.leaderboard(scores, read_csv(study, "leaderboard"))
+    if scores.plan.is_by_source:
+        board = headline(scores, contests(scores, read_csv(study, "standings")), (ALL,))
+    else:
+        board = overviews.leaderboard(scores, read_csv(study, "leaderboard"))
     parts = [textwrap.fill(leads, WIDTH) + "\n", to_text(replace(board, note=""))]
     if len(failures := read_csv(study, "failures")):
         table = overviews.failures(failures)

@@ -25,7 +25,7 @@ class StoredStudy:
         truths: a row for each cell, series and step `t`, with `observed` and the true components.
         fits: a row for each method, cell, series and step `t`, with the fitted components.
         outcomes: a row for each fit, the failed too: status, reason, seconds, settings and
-            diagnostics.
+            diagnostics; and the `outputs`, such as a forecast, where its task asked for any.
         scores: a row for each method, series, metric and component, with its `value`. `total`,
             `count` and `spread` are the sums from which any pooled value or test can be redone.
     """
@@ -65,6 +65,8 @@ def load_study(
                     if fit.outcome.ok and number in tasks:
                         result = fit.result(tasks[number])
                         outcomes[-1]["diagnostics"] = dict(result.diagnostics)
+                        if result.outputs:
+                            outcomes[-1]["outputs"] = dict(result.outputs)
                         plain = {
                             name: part for name, part in fit.columns.items() if "/" not in name
                         }
@@ -120,7 +122,8 @@ def _chosen(
 
 def _rows(keys: dict[str, Any], columns: batches.Columns) -> pd.DataFrame:
     steps = range(len(next(iter(columns.values()))))
-    return pd.DataFrame({**keys, "t": steps, **columns})
+    by_step = {name: column for name, column in columns.items() if len(column) == len(steps)}
+    return pd.DataFrame({**keys, "t": steps, **by_step})
 
 
 def _stack(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:

@@ -33,12 +33,17 @@ class Metric:
         loss: from a value to a number above zero for which lower is better. Methods are
             ranked and tested by the ratio of their losses.
         loss_title: what that loss is called, if it is not the value itself.
+        unitless: the value means the same for every series, as a share does. Real series' values
+            are then averaged. Otherwise their ratios to the baseline's are.
+        form: how a unitless value is shown, as a format such as ".1%".
     """
 
     title: str = ""
     finish: Callable[[Any], Any] = _unchanged
     loss: Callable[[Any], Any] = _unchanged
     loss_title: str = ""
+    unitless: bool = False
+    form: str = ".3g"
 
 
 @dataclass(frozen=True)

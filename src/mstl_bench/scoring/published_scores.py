@@ -58,7 +58,7 @@ def borrow(study: Path, entrant: Entrant, cell: Cell) -> dict[str, Any]:
         )
     return {
         "components": list(components),
-        "outcomes": outcomes.assign(log="")[OUTCOME_COLUMNS].to_numpy().tolist(),
+        "outcomes": outcomes.reindex(columns=OUTCOME_COLUMNS, fill_value="").to_numpy().tolist(),
         "sums": sums[SUM_COLUMNS].to_numpy().tolist(),
         "made_by": manifest.read(published)["fitted_by"],
         "loaded": {},

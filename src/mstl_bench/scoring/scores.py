@@ -13,7 +13,7 @@ from mstl_bench.datasets.task import random_stream
 from mstl_bench.decomposition import SEASON_SUM
 from mstl_bench.processes.loaded import Loaded
 from mstl_bench.scoring.metric import Metric, load_scorers
-from mstl_bench.scoring.series_scores import OUTCOME_COLUMNS, SUM_COLUMNS, joined
+from mstl_bench.scoring.series_scores import FURTHER_COLUMNS, OUTCOME_COLUMNS, SUM_COLUMNS, joined
 from mstl_bench.study.plan import Cell, Plan
 from mstl_bench.study.store import layout
 
@@ -136,7 +136,9 @@ class Scores:
         return table
 
     def outcome_table(self) -> pd.DataFrame:
-        return self._stacked(self._outcomes).drop(columns="log")
+        table = self._stacked(self._outcomes)
+        unused = [name for name in FURTHER_COLUMNS if (table[name] == "").all()]
+        return table.drop(columns=["log", *unused])
 
     def _stacked(self, frames: Mapping[tuple[str, str], pd.DataFrame]) -> pd.DataFrame:
         keyed = {(m, self.plan.cells[cell].dataset, cell): f for (m, cell), f in frames.items()}

@@ -15,9 +15,12 @@ from mstl_bench.study.plan import Cell, Entrant, Plan
 from mstl_bench.study.store import batches, layout
 from mstl_bench.study.store.batches import Fit
 
+# Only some studies have these: whose fill or forecast it is, and which real series.
+FURTHER_COLUMNS = ["answered_by", "name", "source", "field"]
 OUTCOME_COLUMNS = [
     *("series", "status", "reason", "log", "wall_seconds", "cpu_seconds"),
     *("dropped", "filler", "scale", "signature"),
+    *FURTHER_COLUMNS,
 ]
 SUM_COLUMNS = ["series", "metric", "component", "total", "count", "spread"]
 # Between two implementations' parts, in standard deviations of the series.
@@ -39,7 +42,7 @@ def score_cell(
         originals = batches.read_fits(other[place]) if other else {}
         for number, task in tasks.items():
             components |= dict.fromkeys(task.targets())
-            outcomes.append(_outcome_row(number, task, fits[number]))
+            outcomes.append(_outcome_row(number, task, fits[number], cell))
             if not fits[number].outcome.ok:
                 continue
             result = fits[number].result(task)
@@ -86,8 +89,9 @@ def signature(task: Task) -> float:
     return float(np.sqrt(np.mean((columns * np.sin(np.arange(len(columns)) ** 2.0)) ** 2)))
 
 
-def _outcome_row(number: int, task: Task, fit: Fit) -> list[Any]:
+def _outcome_row(number: int, task: Task, fit: Fit, cell: Cell) -> list[Any]:
     outcome = fit.outcome
+    own_tags = {tag: value for tag, value in task.tags.items() if tag not in cell.tags}
     filler = ""
     if outcome.ok and np.isnan(task.values).any():
         filler = "shared" if outcome.settings.get("gaps_filled") else "own"
@@ -95,6 +99,7 @@ def _outcome_row(number: int, task: Task, fit: Fit) -> list[Any]:
         *(number, outcome.status, outcome.reason, outcome.log),
         *(outcome.wall_seconds, outcome.cpu_seconds, bool(outcome.settings.get("dropped_periods"))),
         *(filler, float(np.nanstd(task.values, ddof=1)), signature(task)),
+        *(outcome.answered_by, *(str(own_tags.get(tag, "")) for tag in FURTHER_COLUMNS[1:])),
     ]
 
 

@@ -33,8 +33,12 @@ def write_scores(study: Path, plan: Plan, entrant: Entrant, cell: Cell) -> None:
 
 def write_tables(scores: "Scores") -> None:
     from mstl_bench.paper import tabulating as paper
+    from mstl_bench.report.by_source import tabulating as by_source
     from mstl_bench.report.tables import tabulating
 
+    if scores.plan.is_by_source:
+        by_source.write_tables(scores)
+        return
     data = tabulating.data_tables(scores)
     tabulating.write_tables(scores, data | paper.data_tables(scores, data["rmse"]))
 

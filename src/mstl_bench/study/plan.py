@@ -100,6 +100,11 @@ class Plan:
     def twins(self) -> list[Entrant]:
         return [entrant for entrant in self.entrants.values() if entrant.twin_of]
 
+    @property
+    def is_by_source(self) -> bool:
+        """Whether the series are a collection's: each in its own units, and related by source."""
+        return all(cell.source.use == "collection" for cell in self.cells.values())
+
     def methods_in(self, cell: Cell) -> list[str]:
         return [label for label in self.methods if cell.name in self.entrants[label].options]
 

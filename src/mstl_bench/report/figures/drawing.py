@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from mstl_bench.report.by_source import figures as by_source
 from mstl_bench.report.contents import FigureEntry
 from mstl_bench.report.figures import fits, results, series, style
 from mstl_bench.scoring.scores import Scores
@@ -17,6 +18,9 @@ PAINTERS: dict[str, Callable[..., Figure]] = {
     "examples": series.examples,
     "decomposition": series.decomposition,
     "variants": series.variants,
+    "each_series": by_source.each_series,
+    "critical_differences": by_source.critical_differences,
+    "by_field": by_source.by_field,
 }
 
 

@@ -13,6 +13,7 @@ FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 TEXT_COLUMNS = (
     *("dataset", "dgp", "cell", "tags", "method", "component", "baseline", "implementation"),
     *("twin", "scope", "status", "reason", "log", "options", "filler"),
+    *("metric", "name", "source", "field", "verdict", "worst_series"),
 )
 
 

@@ -8,9 +8,10 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from mstl_bench.datasets import kinds
+from mstl_bench.datasets import collection, kinds
+from mstl_bench.datasets.collection import members
 from mstl_bench.datasets.task import Source
-from mstl_bench.errors import InputError
+from mstl_bench.errors import InputError, suggest
 from mstl_bench.fitting.dispatch import check_option_names
 from mstl_bench.processes.loaded import PACKAGE
 from mstl_bench.study.formats import FIRST_TAGS, FORMAT_VERSION
@@ -27,7 +28,7 @@ from mstl_bench.study.running.drawing import draw
 
 DEFAULT_SERIES = 100
 DEFAULT_DGPS = {"simulated": "deterministic", **{kind: kind for kind in kinds.OTHERS}}
-TYPE_WORDS = {str: "text", int: "a whole number above 0", float: "a share above 0"}
+TYPE_WORDS = {str: "text", int: "a whole number above 0", float: "a share above 0", list: "a list"}
 LONGEST_NAME = 200
 
 
@@ -94,7 +95,10 @@ def _cells_of(dataset: str, config: Config, method_code: Callable[[str], Code]) 
         periods = options.pop("periods", settings.get("periods"))
         if generator:
             _check_generator(use, generator, periods, options)
-        code = (generator or _check_kind(use, options, method_code)) | named
+        if kind is collection:
+            code = _check_collection(options, periods, config) | named
+        else:
+            code = (generator or _check_kind(use, options, method_code)) | named
         n_series = config["series"] or settings.get("series")
         if hasattr(kind, "count"):
             n_series = min(available := kind.count(options), n_series or available)
@@ -136,8 +140,33 @@ def _check_generator(use: str, code: Code, periods: Any, options: dict[str, Any]
         raise InputError(f"{use} needs {', '.join(absent)} under `options`.")
 
 
-def _check_kind(use: str, options: dict[str, Any], method_code: Callable[[str], Code]) -> Code:
-    """Check a built-in kind's options, and return what else decides its series."""
+def _check_collection(options: dict[str, Any], periods: Any, config: Config) -> Code:
+    """Check its options, add its series to them, and return those series' files."""
+    _check_types("collection", options)
+    collection.check(options)
+    if periods is not None:
+        raise InputError("each series of a collection has its own periods. Leave out `periods`.")
+    used = {config["dataset_settings"][name]["use"] for name in config["datasets"]}
+    if used != {"collection"}:
+        raise InputError(
+            "a collection is scored by source, and other data sets by cell. Give each kind a "
+            "study of its own."
+        )
+    if any((config["agreement"] or {}).values()):
+        raise InputError("`agreement` needs true parts. Enter the twin as a method of its own.")
+    options["members"] = members.entries(config["collection"])
+    sources = sorted(
+        {entry["source"] for entry in [*options["members"], *members.shipped().values()]}
+    )
+    for source in config["set_aside"] or ():
+        if source not in sources:
+            raise InputError(
+                f"set_aside: there is no source {source!r}. {suggest(source, sources)}"
+            )
+    return named_files(file for entry in options["members"] for file in members.files_of(entry))
+
+
+def _check_types(use: str, options: dict[str, Any]) -> None:
     types = kinds.load(use).OPTIONS
     options.pop("dgp", None)
     check_option_names(use, options, types)
@@ -147,6 +176,12 @@ def _check_kind(use: str, options: dict[str, Any], method_code: Callable[[str], 
         elif not isinstance(value, types[name]) or (isinstance(value, int | float) and value <= 0):
             expected = TYPE_WORDS.get(types[name], "a mapping")
             raise InputError(f"{name} must be {expected}: {value!r}.")
+
+
+def _check_kind(use: str, options: dict[str, Any], method_code: Callable[[str], Code]) -> Code:
+    """Check a built-in kind's options, and return what else decides its series."""
+    _check_types(use, options)
+    types = kinds.load(use).OPTIONS
     file_option = next(iter(types))
     if file_option not in options:
         raise InputError(f"{use} needs `{file_option}` under `options`.")

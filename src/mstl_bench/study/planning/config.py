@@ -127,7 +127,10 @@ def _unknown_names(config: Config) -> Iterator[str]:
                     f"{selection}: {name!r} is not defined under {definitions}. "
                     f"{suggest(name, config[definitions])}"
                 )
-    for label in (config["baseline"], *(config["agreement"] or {})):
+    baselines = [
+        one["baseline"] for one in config["dataset_settings"].values() if "baseline" in one
+    ]
+    for label in (config["baseline"], *baselines, *(config["agreement"] or {})):
         if label not in config["method_settings"]:
             nearest = suggest(label, config["method_settings"])
             yield f"There is no method labelled {label!r}. {nearest}"

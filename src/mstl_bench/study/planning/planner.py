@@ -19,6 +19,7 @@ RUN_KEYS = ("retry_failed", "refit")
 TAKEN_NAMES = (
     *("agreement", "by_dgp", "claims", "comparisons", "failures", "leaderboard", "readings"),
     *("replication", "timing", "windows", "cell", "component", "dataset", "method", "ratio"),
+    *("standings", "by_series", "headline"),
 )
 
 

@@ -20,7 +20,8 @@ def _checked(task: Task, source: Source) -> Task:
     columns = [*others.values(), *([] if task.times is None else [task.times])]
     if len(shape) != 1 or any(np.shape(column) != shape for column in columns):
         raise InputError(f"{source.use}: a task's columns must all be as long as its values.")
-    if not task.truth or any("/" in name or name == "observed" for name in task.truth):
+    can_be_scored = task.truth or task.answers or source.use in kinds.OTHERS
+    if not can_be_scored or any("/" in name or name == "observed" for name in task.truth):
         raise InputError(f"{source.use}: a task needs a truth, named as a result's parts are.")
     if longest >= shape[0] / 2:
         raise InputError(

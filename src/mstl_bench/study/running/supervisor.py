@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -74,8 +75,7 @@ class Supervisor:
             _idle.pop(next(iter(_idle)))[0].end()
 
     def fit(self, task: Task) -> Fit:
-        # The method is not shown the truth.
-        task = Task(task.values, task.periods, times=task.times, regressors=task.regressors)
+        task = task.as_seen()
         fit, has_fresh_kernels = self._fit_once(task)
         if self._worker and has_fresh_kernels:
             self._worker.end()
@@ -134,4 +134,13 @@ def _warm_up(task: Task) -> Task:
         values[5] = np.nan
     times = None if task.times is None else np.datetime64("2001", "D") + steps
     regressors = {name: rng.standard_normal(len(steps)) for name in task.regressors}
-    return Task(values, periods, times=times, regressors=regressors)
+    asked = replace(task.asked, horizon=min(task.asked.horizon, 2))
+    return replace(
+        task,
+        values=values,
+        periods=periods,
+        times=times,
+        regressors=regressors,
+        asked=asked,
+        before=None,
+    )

@@ -17,7 +17,8 @@ import numpy as np
 import psutil
 
 from mstl_bench.api import decompose
-from mstl_bench.datasets.task import Task
+from mstl_bench.datasets.result import Result
+from mstl_bench.datasets.task import Asked, Task
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.errors import InvalidResultError
 from mstl_bench.fitting import registry
@@ -27,6 +28,8 @@ from mstl_bench.study.running.fresh_kernels import any_just_cached
 from mstl_bench.study.store.batches import Fit, Outcome, result_columns
 
 LONGEST_REASON = 500
+# As the value of the option `holidays`: each task's own.
+OF_SERIES = "of_series"
 
 # The fit; what the worker has loaded, if there is news; and whether it had to compile.
 Answer: TypeAlias = tuple[Fit, Loaded | None, bool]
@@ -61,7 +64,8 @@ def fit(task: Task, options: dict[str, Any]) -> Answer:
         cpu += max(0.0, _children_cpu_seconds() - children_before)
         settings = json.loads(json.dumps(dict(parts.settings), default=_plain, skipkeys=True))
         scalars = {name: value for name, value in parts.diagnostics.items() if not np.ndim(value)}
-        finished = Fit(Outcome("ok", "", wall, cpu, settings, "", scalars), result_columns(parts))
+        outcome = Outcome("ok", "", wall, cpu, settings, "", scalars, parts.answered_by)
+        finished = Fit(outcome, result_columns(parts))
     except BaseException as error:  # sys.exit() in a method is a failure like any other
         finished = Fit(_failure(error))
     if not gc.get_freeze_count():
@@ -71,20 +75,42 @@ def fit(task: Task, options: dict[str, Any]) -> Answer:
     return _answer(finished)
 
 
-def solve(task: Task, method: registry.MethodLike, options: Mapping[str, Any]) -> Decomposition:
-    """The task's parts as arrays, in the units of its truth."""
+def solve(task: Task, method: registry.MethodLike, options: Mapping[str, Any]) -> Result:
+    """The task's parts as arrays, in the units of its truth, and all else that it asks for."""
+    parts = _decomposed(task, task.values, method, options)
+    outputs: dict[str, np.ndarray] = {}
+    answered_by = ""
+    if task.asked != Asked():
+        from mstl_bench.study.running.answering import answer
+
+        outputs, answered_by = answer(task.asked, parts)
+    before = None
+    if task.before is not None:
+        before = _as_arrays(_decomposed(task, task.before, method, options))
+    return Result.of(_as_arrays(parts), outputs=outputs, answered_by=answered_by, before=before)
+
+
+def _decomposed(
+    task: Task, y: Any, method: registry.MethodLike, options: Mapping[str, Any]
+) -> Decomposition:
     # A method that draws from the global generators gives one answer wherever its series falls.
     random.seed(0)
     np.random.seed(0)  # noqa: NPY002
-    y: Any = task.values
+    if options.get("holidays") == OF_SERIES:
+        options = {**options, "holidays": task.holidays}
     if task.times is not None or task.regressors:
         import pandas as pd
 
-        y = pd.Series(y, task.times)
+        y = pd.Series(y, None if task.times is None else task.times[: len(y)])
         if task.regressors:
-            options = {"regressors": pd.DataFrame(dict(task.regressors), y.index), **options}
-    parts = decompose(y, task.periods, method, **options).in_original_units()
-    return parts if y is task.values else parts.map_parts(np.asarray)
+            columns = {name: column[: len(y)] for name, column in task.regressors.items()}
+            options = {"regressors": pd.DataFrame(columns, y.index), **options}
+    return decompose(y, task.periods, method, **options)
+
+
+def _as_arrays(parts: Decomposition) -> Decomposition:
+    parts = parts.in_original_units()
+    return parts if isinstance(parts.observed, np.ndarray) else parts.map_parts(np.asarray)
 
 
 def _answer(fit: Fit) -> Answer:
