@@ -15,7 +15,7 @@ class Result(Decomposition):
 
     Attributes:
         outputs: `filled`; `forecast`, `lower`, `upper` and `parts_forecast`; `flagged`.
-        answered_by: whose fill or forecast that is: the method's `own`, or the `shared` one.
+        answered_by: whose fill or forecast that is: the method's `own`, the `shared`, or both.
         before: the method's decomposition of the task's `before`.
     """
 

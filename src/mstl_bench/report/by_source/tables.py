@@ -91,7 +91,7 @@ def shares(scores: Scores, contest: Contest) -> Table:
     alone, rows = contest.rows(component=PARTS_ALONE)["score"], []
     for method, score in contest.rows()["score"].items():
         outcomes = scores.outcomes(str(method), [cell])
-        whose = " and ".join(sorted(set(outcomes["answered_by"]) - {""}))
+        whose = ", ".join(sorted(set(outcomes["answered_by"]) - {""}))
         gaps = "filled first" if (outcomes["filler"] == "shared").any() else "as they are"
         numbers = alone[method], score / alone[method], score
         rows.append(

@@ -7,7 +7,7 @@ import numpy as np
 from mstl_bench.datasets.task import LEVEL, Asked
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.errors import InvalidResultError
-from mstl_bench.uses.working import working_copy
+from mstl_bench.uses.working import carried_on, working_copy
 
 
 def answer(asked: Asked, parts: Decomposition) -> tuple[dict[str, np.ndarray], str]:
@@ -21,26 +21,25 @@ def answer(asked: Asked, parts: Decomposition) -> tuple[dict[str, np.ndarray], s
         outputs |= {name: ahead[name].to_numpy() for name in ("forecast", "lower", "upper")}
         outputs["parts_forecast"] = _parts_alone(parts, asked.horizon)
         is_own.append(parts.context is not None and parts.context.forecast is not None)
+    if is_own and parts.settings.get("kriging_share"):
+        is_own.append(True)  # A second model, which the method asked for, is blended in.
     if asked.anomalies:
         outputs["flagged"] = parts.to_frame().index.isin(parts.anomalies().index)
     for name, values in outputs.items():
         # A metric leaves out NaN, which would spare a method its hardest points.
         if np.isnan(values).any():
             raise InvalidResultError(f"The method's `{name}` has NaN values.")
-    return outputs, " ".join(dict.fromkeys("own" if own else "shared" for own in is_own))
+    return outputs, " + ".join(dict.fromkeys("own" if own else "shared" for own in is_own))
 
 
 def _parts_alone(parts: Decomposition, horizon: int) -> np.ndarray:
     """The trend's last value, each season's last cycle, and the effects: no model of the rest."""
     work = working_copy(parts)
-    known = np.arange(len(work.trend))
+    known = len(work.trend)
 
     def carried(count: int) -> tuple[np.ndarray, np.ndarray]:
-        ahead = np.arange(1, count + 1)
-        mean = np.full(count, work.trend[-1])
-        for period, season in work.seasons.items():
-            mean += np.interp(known[-1] + ahead - period * np.ceil(ahead / period), known, season)
-        return mean, np.zeros(count)
+        seasons = carried_on(work.seasons, known + np.arange(count), known)
+        return work.trend[-1] + seasons, np.zeros(count)
 
     plain = replace(parts, context=replace(work.context, forecast=carried))
     return plain.forecast(horizon)["forecast"].to_numpy()
