@@ -38,5 +38,5 @@ nav:
       - methods/others.md
       - methods/r.md
   - The paper: [protocol.md, replication.md]
-  - Studies: [extending.md, configuration.md, running.md, results.md]
+  - Studies: [extending.md, configuration.md, running.md, results.md, real-series.md]
   - Reference: [api.md, speed.md, architecture.md, Contributing: project/CONTRIBUTING.md]
