@@ -35,6 +35,7 @@ nav:
       - methods/str.md
       - methods/tbats.md
       - methods/harmonic.md
+      - methods/auto.md
       - methods/others.md
       - methods/r.md
   - The paper: [protocol.md, replication.md]

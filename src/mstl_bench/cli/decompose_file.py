@@ -201,11 +201,10 @@ def _report_uses(
 
 
 def _report_scale(label: str, fitted: Decompositions, args: argparse.Namespace, say: Say) -> None:
-    first = next(iter(fitted.values()))
-    if (power := first.settings.get("boxcox")) is None:
-        return
     powers = {parts.settings.get("boxcox") for parts in fitted.values()}
-    which = f"λ = {power:.4g}" if len(powers) == 1 else "a λ for each series"
+    if powers == {None}:
+        return
+    which = f"λ = {next(iter(powers)):.4g}" if len(powers) == 1 else "a λ for each series"
     if args.original_units:
         say(f"{label} was fitted with Box-Cox {which}. Its columns are in the series' own units.")
     else:

@@ -37,7 +37,7 @@ def kriged_forecasts(
     seasons, length = _beyond_reach(work), len(work.trend)
     start = max(length - _history(work), 0)
     model = _model((work.observed - work.effects - sum(seasons.values()))[start:], work)
-    origins, steps = np.r_[origins, length], np.arange(min(max(tried, furthest), _FURTHEST))
+    origins, steps = np.r_[origins, length], np.arange(max(tried, min(furthest, _FURTHEST)))
     found = np.full((len(origins), len(steps)), np.nan)
     if model is not None:
         # An earlier origin would know too little.

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy.stats import spearmanr
 
 from mstl_bench.algorithms import boxcox
 from mstl_bench.algorithms.kriging.model import (
@@ -19,6 +20,7 @@ from mstl_bench.methods.auto import evidence
 # Over a narrower range, every Box-Cox scale is all but straight.
 _LEAST_RANGE = 1.1
 _SHORTEST_HORIZON, _LONGEST_HORIZON = 2, 48
+_CHANCE = 0.005
 _NAMES = {None: "as given", 0.5: "square root", 0.25: "fourth root", 0.0: "log"}
 
 
@@ -33,21 +35,35 @@ def choose_scale(y: np.ndarray, periods: Sequence[float]) -> tuple[float | None,
         return None, {"scale_reason": "The series varies too little for the scale to matter."}
 
     powers = [None, 0.5, 0.0 if values.min() > 0 else 0.25]
-    errors = _trial_errors(y, [period for period in periods if period <= LONGEST_PERIOD], powers)
+    errors, levels = _trials(y, [period for period in periods if period <= LONGEST_PERIOD], powers)
     power = powers[evidence.winner(errors)]
     reason = (
         "No other scale clearly forecast the series better."
         if power is None
         else f"Forecasts within the series were best on the {_NAMES[power]} scale."
     )
+    if power is None and _grows(errors[0], levels):
+        # The intervals and the parts gain from such a scale, so it need not win clearly.
+        power = powers[int(evidence.relative_losses(errors).mean(axis=1).argmin())]
+        if power is not None:
+            reason = f"Errors grow with the level, and were least on the {_NAMES[power]} scale."
     names = [_NAMES[power] for power in powers]
     return power, {"scale_reason": reason, "scale_errors": evidence.described(names, errors)}
 
 
-def _trial_errors(
+def _grows(errors: np.ndarray, levels: np.ndarray) -> bool:
+    """By Spearman's rank correlation."""
+    known = np.isfinite(errors)
+    errors, levels = errors[known], levels[known]
+    if len(errors) < 2 or not (np.ptp(errors) and np.ptp(levels)):
+        return False
+    return bool(spearmanr(errors, levels, alternative="greater").pvalue < _CHANCE)
+
+
+def _trials(
     y: np.ndarray, periods: Sequence[float], powers: Sequence[float | None]
-) -> np.ndarray:
-    """In the series' own units: a row for each scale, and a column for each origin."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each scale's error from each origin, and the level forecast there, in the series' units."""
     y = y[fullest_stretch(np.isnan(y), memory(periods))]
     # The answer must not depend on the units.
     y = y / (np.nanmax(y) or 1.0)
@@ -56,10 +72,9 @@ def _trial_errors(
     horizon = max(horizon, _SHORTEST_HORIZON)
     origins = np.arange(len(y) // 5, len(y) - horizon + 1, horizon + 1)
     outcomes = y[origins[:, None] + np.arange(horizon)]
-    errors = []
+    forecasts = []
     for power in powers:
         z = y if power is None else boxcox.transform(y, power)
         found = learn(z, whittle).forecasts(origins, horizon)
-        found = found if power is None else boxcox.invert(found, power)
-        errors.append(evidence.mean_sizes(outcomes - np.maximum(found, 0)))
-    return np.array(errors)
+        forecasts.append(np.maximum(found if power is None else boxcox.invert(found, power), 0))
+    return evidence.mean_sizes(outcomes - np.array(forecasts)), forecasts[0].mean(axis=1)

@@ -1,0 +1,64 @@
+"""The fast solvers against dense algebra, and the model against processes that are known."""
+
+import numpy as np
+import pytest
+from scipy.linalg import toeplitz as dense
+from scipy.signal import lfilter
+
+from mstl_bench.algorithms.kriging import toeplitz
+from mstl_bench.algorithms.kriging.covariances import correlations
+from mstl_bench.algorithms.kriging.model import fullest_stretch, learn
+from mstl_bench.algorithms.kriging.whittle import Whittle
+
+LAGS = np.arange(40)
+COVARIANCE = np.exp(-LAGS / 9) * np.cos(LAGS) + 0.3 * (LAGS == 0)
+X = np.random.default_rng(0).normal(size=40)
+
+
+@pytest.mark.parametrize("periods", [[], [2], [4.35, 52.18], [4, 12, 36]])
+def test_every_correlation_is_a_valid_one(periods):
+    for correlation in correlations(periods, 110, 120):
+        assert correlation[0] == 1
+        assert np.linalg.eigvalsh(dense(correlation))[0] > -1e-9
+
+
+@pytest.mark.parametrize(("covariance", "lags"), [(COVARIANCE, 40), (0.8**LAGS, 3)])
+def test_the_precision_is_the_inverse(covariance, lags):
+    precision, inverse = toeplitz.Precision(covariance[:lags], 40), np.linalg.inv(dense(covariance))
+    np.testing.assert_allclose(precision.times(X), inverse @ X, atol=1e-10)
+    np.testing.assert_allclose(precision.diagonal(), np.diag(inverse), atol=1e-10)
+
+
+def expected(wanted, known):
+    matrix = dense(COVARIANCE)
+    return matrix[wanted][:, known] @ np.linalg.solve(matrix[known][:, known], X[known])
+
+
+def test_fills_and_forecasts_are_conditional_means():
+    gaps = np.isin(LAGS, [0, 7, 8, 9, 39])
+    filled = toeplitz.Precision(COVARIANCE, 40).filled(X, gaps)
+    np.testing.assert_allclose(filled[gaps], expected(gaps, ~gaps), atol=1e-3)
+    origins = np.array([10, 35])
+    found = toeplitz.forecasts(COVARIANCE, X[:35], np.full(35, 1e9), origins, 5)[0]
+    for row, origin in zip(found, origins, strict=True):
+        np.testing.assert_allclose(row, expected(LAGS[origin : origin + 5], LAGS[:origin]))
+
+
+@pytest.mark.parametrize("spike", [0, 1e6])
+def test_it_forecasts_nearly_as_well_as_the_true_model(spike):
+    shocks = np.random.default_rng(1).normal(size=1000)
+    y = 5 * np.sin(2 * np.pi * np.arange(1000) / 12.5) + lfilter([1], [1, -0.8], shocks)
+    y[300] += spike
+    origins = np.arange(500, 1000)
+    found = learn(y, Whittle([12.5], 1000)).forecasts(origins, 1)[:, 0]
+    assert np.std(y[origins] - found) < 1.05 * np.std(shocks[origins])
+
+
+def test_it_follows_a_lasting_jump():
+    y = np.random.default_rng(2).normal(0, 0.01, 600) + (np.arange(600) >= 550)
+    assert learn(y, Whittle([], 600)).forecasts(np.array([600]), 1) == pytest.approx(1, abs=0.1)
+
+
+def test_the_stretch_to_learn_from_is_late_but_not_empty():
+    assert fullest_stretch(LAGS < 0, 10) == slice(30, 40)
+    assert fullest_stretch(LAGS >= 20, 10) == slice(11, 21)
