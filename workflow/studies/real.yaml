@@ -35,7 +35,7 @@ metrics:
 set_aside: [bts, pems, uci_beijing, uci_retail]
 
 timeout: 120
-batch_size: 84
+batch_size: 75
 significance: paired
 compare_with_paper: false
 window_study: null
@@ -44,11 +44,11 @@ dataset_settings:
   fill:
     use: collection
     baseline: na.interp
-    options: { task: fill, repeats: 4, window: 8760 }
+    options: { task: fill, repeats: 3, window: 8760 }
   forecast:
     use: collection
     baseline: stlf
-    options: { task: forecast, repeats: 8, window: 8760 }
+    options: { task: forecast, repeats: 7, window: 8760 }
   planted:
     use: collection
     options: { task: plant, window: 2184 }

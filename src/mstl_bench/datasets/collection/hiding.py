@@ -18,7 +18,7 @@ def block_lengths(member: Member) -> dict[str, int]:
     return {"point": 1, "short": max(round(cycle / 4), 2), "cycle": cycle, "long": member.horizon}
 
 
-def fill(member: Member, draw: Draw, share: float = 0.12) -> Task:
+def fill(member: Member, draw: Draw, share: float = 0.15) -> Task:
     """Each length hides about as many points. No block touches another, or an end."""
     task = member.task(draw.spread_stretch(member))
     size, lengths = len(task.values), block_lengths(member)
