@@ -1,5 +1,6 @@
 """What the workflow costs beyond its fits, from the published studies and from a larger grid."""
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -9,17 +10,26 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.timing import Figure, at_least, at_most
+from benchmarks.timing import Figure, at_least, at_most, children_cpu_seconds
 
 PUBLISHED = Path(__file__).parents[1] / "results" / "published"
 RUN = [sys.executable, "-m", "mstl_bench", "run"]
 CHEAP_STUDY = ["study=cheap", "methods=[MSTL]", "datasets=[hourly]", "window_study=null"]
+AUTHOR_S_STUDY = """
+study: author
+methods: [MSTL, Mine]
+datasets: [hourly]
+series: 2
+window_study: null
+method_settings: { Mine: { use: mine.py } }
+"""
 CELL = "hourly-stochastic-gamma0.4-sigma0.05"
 
 
 def run() -> Iterator[Figure]:
     yield from _beside_the_reference()
     with tempfile.TemporaryDirectory() as folder:
+        yield from _edit_loop(folder)
         for series, what in ((150, "the paper's grid"), (1500, "ten times the grid")):
             start = time.perf_counter()
             _run([*RUN, "--dry-run", "--config", f"series={series}"], folder)
@@ -40,6 +50,26 @@ def _beside_the_reference() -> Iterator[Figure]:
     yield Figure("The paper's fits, CPU time", ours / 60, "min")
     yield Figure("The same with R's forecast and stR, scaled up", theirs / 60, "min")
     yield at_least("Their ratio", theirs / ours, 10)
+
+
+def _edit_loop(folder: str) -> Iterator[Figure]:
+    """24 cheap fits in 12 jobs, with every table and figure. A first run compiles the kernels."""
+    method = Path(
+        shutil.copy(PUBLISHED.parents[1] / "examples" / "fourier.py", f"{folder}/mine.py")
+    )
+    Path(folder, "author.yaml").write_text(AUTHOR_S_STUDY)
+
+    def cpu_seconds() -> float:
+        before = children_cpu_seconds()
+        _run([*RUN, "--configfile", "author.yaml"], folder)
+        return children_cpu_seconds() - before
+
+    cpu_seconds()
+    shutil.rmtree(Path(folder, "results"))
+    yield at_most("A study of 24 cheap fits, CPU time", cpu_seconds(), 15, "s")
+    method.write_text(method.read_text() + "# edited\n")
+    yield Figure("The same after an edit to one method", cpu_seconds(), "s")
+    yield at_most("The same with nothing to do", cpu_seconds(), 2, "s")
 
 
 def _scoring_peak_mb(folder: str, series: int) -> float:

@@ -1,5 +1,6 @@
 """Time contenders side by side, and hold what was measured."""
 
+import resource
 import statistics
 import time
 from collections.abc import Callable, Mapping
@@ -23,6 +24,11 @@ def at_least(what: str, value: float, floor: float, unit: str = "×") -> Figure:
 
 def at_most(what: str, value: float, ceiling: float, unit: str = "") -> Figure:
     return Figure(what, value, unit, f"≤ {ceiling:g}", value <= ceiling)
+
+
+def children_cpu_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def take_turns(
