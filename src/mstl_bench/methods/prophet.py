@@ -1,10 +1,12 @@
 """Prophet (Taylor and Letham, 2018): a broken-line trend and a Fourier series for each season."""
 
+import json
 import logging
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -150,8 +152,8 @@ def _run(
     frame = pd.DataFrame(columns)
 
     model = _optimise(lambda: _model(periods, wanted, priors), frame, span / unit)
-    parts = model.predict(frame.drop(columns="y"))
-    trend = parts["trend"].to_numpy() + level
+    trend, seasons = _predict(model, frame, wanted)
+    trend += level
 
     frequencies = [k / period for period, own in zip(periods, harmonics, strict=True) for k in own]
     of_waves, of_columns = np.split(unit * model.params["beta"][0], [2 * len(frequencies)])
@@ -167,7 +169,21 @@ def _run(
     if regressors:
         diagnostics["coefficients"], offset = regressors.as_given(of_columns)
         trend += offset
-    return trend, [parts[name].to_numpy() for name in wanted], diagnostics
+    return trend, seasons, diagnostics
+
+
+def _predict(model: Any, frame: Any, names: Iterable[str]) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The trend and seasons of Prophet's `predict`, without the tables that take up its time."""
+    times = (frame["ds"] - model.start) / model.t_scale
+    trend = np.array(model.predict_trend(frame.assign(t=times, floor=0.0)))
+    seasons, coefficients = [], model.y_scale * model.params["beta"][0]
+    for name in names:
+        season = model.seasonalities[name]
+        waves = model.make_seasonality_features(
+            frame["ds"], season["period"], season["fourier_order"], name
+        )
+        seasons.append(waves.to_numpy() @ coefficients[model.train_component_cols[name] == 1])
+    return trend, seasons
 
 
 def _model(periods: list[float], wanted: dict[str, list[int]], priors: dict[str, float]) -> Any:
@@ -181,6 +197,13 @@ def _model(periods: list[float], wanted: dict[str, list[int]], priors: dict[str,
         ) -> Any:
             features = super().make_seasonality_features(dates, period, series_order, prefix)
             return features.iloc[:, [2 * k - back for k in wanted[prefix] for back in (2, 1)]]
+
+        def preprocess(self, df: Any, **kwargs: Any) -> Any:
+            """Write the file of data that `fit` names: Stan's own writer is slower than its fit."""
+            inputs = super().preprocess(df, **kwargs)
+            lists = {name: np.asarray(value).tolist() for name, value in vars(inputs).items()}
+            Path(kwargs["data"]).write_text(json.dumps(lists))
+            return inputs
 
     model = SomeHarmonics(
         yearly_seasonality=False,
@@ -203,17 +226,17 @@ def _optimise(new_model: Callable[[], Any], frame: Any, span: float) -> Any:
     """
     # Stan's files would otherwise pile up until the process ends.
     with tempfile.TemporaryDirectory() as folder:
-        limits = {}
+        files, limits = {"data": str(Path(folder, "data.json")), "output_dir": folder}, {}
         if frame["y"].count() < _SHORT:
             limits = {"iter": _MOST_NEWTON_STEPS}
             trial = new_model()
             trial.stan_backend.set_options(newton_fallback=False)
             with suppress(RuntimeError):
-                trial.fit(frame, output_dir=folder, algorithm="LBFGS", require_converged=False)
+                trial.fit(frame, **files, algorithm="LBFGS", require_converged=False)
                 if trial.params["sigma_obs"].item() < _EXACT * span:
                     return trial
         try:
-            return new_model().fit(frame, output_dir=folder, **limits)
+            return new_model().fit(frame, **files, **limits)
         except RuntimeError as error:
             raise FitError(f"Prophet's optimiser failed on this series: {error}") from error
 
