@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
-from mstl_bench.algorithms.tbats.arma_order import choose_order, fit_arma
+from mstl_bench.algorithms.tbats.arma_order import choose_order, fit_arma, has_unit_root
 
 
 def arma_series(seed, ar, ma, length=1500):
@@ -47,3 +47,9 @@ def test_no_errors_need_no_model():
 def test_the_order_does_not_depend_on_units(scale):
     series = arma_series(2, [0.7], [0.4])
     assert choose_order(scale * series, 5) == choose_order(series, 5) != (0, 0)
+
+
+@pytest.mark.parametrize("order", range(6))
+def test_unit_roots_are_those_that_numpy_finds(order):
+    for terms in np.random.default_rng(order).normal(0, 0.6, (200, order)):
+        assert has_unit_root(terms) == (np.abs(np.roots([1, *terms])).max(initial=0) > 0.99)

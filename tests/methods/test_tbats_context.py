@@ -6,8 +6,9 @@ from scipy.optimize import minimize
 from tbats.tbats import Components, Context, ModelParams
 
 from mstl_bench.algorithms.tbats import likelihood
-from mstl_bench.methods.tbats.context import CompiledContext, to_point, to_problem
+from mstl_bench.methods.tbats.context import CompiledContext
 from mstl_bench.methods.tbats.method import decompose_model
+from mstl_bench.methods.tbats.points import to_point, to_problem
 
 STOCK = Context(show_warnings=False, n_jobs=1)
 TREND = {"use_trend": True}
@@ -77,8 +78,7 @@ def test_the_seed_follows_lambda_as_in_the_stock_package(y, old, new):
     vector = params.to_vector()
     vector[1] = new
     moved = params.with_vector_values(vector)
-    problem = to_problem(params, y)
-    ours = likelihood.deviance(problem, to_point(moved), np.empty(len(y)), problem.seed.copy())
+    ours, _ = likelihood.deviance(to_problem(params, y), to_point(moved))
     assert ours == pytest.approx(STOCK.create_model(moved).fit(y).likelihood(), rel=1e-11)
 
 
@@ -105,6 +105,37 @@ def test_the_edge_of_the_admissible_region_is_where_an_eigenvalue_reaches_the_li
             inside, outside = (middle, outside) if fitted.can_be_admissible() else (inside, middle)
         largest = np.abs(np.linalg.eigvals(fitted.matrix.calculate_D_matrix())).max()
         assert largest == pytest.approx(1.01, abs=1e-9)
+
+
+@each_model
+def test_points_that_share_a_pass_do_not_disturb_each_other(y, model):
+    rng = np.random.default_rng(5)
+    problem = to_problem(random_params(rng, model), y)
+    points = np.array([to_point(random_params(rng, model)) for _ in range(4)])
+    points[2, likelihood.ALPHA] = 1e6
+    together = np.empty(4)
+    likelihood._deviances(problem, points, together, np.empty(len(y)))
+    assert together.tolist() == [likelihood.deviance(problem, point)[0] for point in points]
+    assert np.isfinite(together).tolist() == [True, True, False, True]
+
+
+@pytest.mark.parametrize("model", LARGE_MODELS.values(), ids=LARGE_MODELS)
+def test_the_quick_stability_test_passes_most_stable_points_and_no_others(y, model):
+    rng = np.random.default_rng(6)
+    params = random_params(rng, model)
+    problem, point, verdicts = to_problem(params, y), to_point(params), []
+    gains = [
+        likelihood.ALPHA,
+        likelihood.BETA,
+        *np.unique([problem.gamma_at, problem.gamma_at + 1]),
+    ]
+    for _ in range(2000):
+        point[gains] = rng.standard_normal(len(gains)) * 10 ** rng.uniform(-4, 0, len(gains))
+        point[likelihood.PHI] = min(rng.uniform(0.8, 1.05), 1)
+        quick = likelihood._is_plainly_stable(problem.contour, point)
+        verdicts.append((quick, likelihood._is_stable(problem, point)))
+    assert (True, False) not in verdicts
+    assert verdicts.count((True, True)) > 2 * verdicts.count((False, True))
 
 
 @each_model

@@ -9,15 +9,34 @@ from typing import NamedTuple
 import numpy as np
 
 from mstl_bench.algorithms.jit import kernel
+from mstl_bench.algorithms.tbats import contour
+from mstl_bench.algorithms.tbats.contour import MAX_EIGENVALUE
+from mstl_bench.algorithms.tbats.lanes import (
+    HALF,
+    WIDTH,
+    in_all_lanes,
+    in_lane,
+    load,
+    load_twice,
+    store,
+    swap_halves,
+)
 
 ALPHA, BOXCOX, BETA, PHI, FIRST_GAMMA = range(5)
 MAX_ORDER = 5
 MIN_DAMPING = 0.8
-MAX_EIGENVALUE = 1.01
 # Errors below this share of the series' size are rounding, and all such fits count as equal.
 EXACT_FIT = 1e-10
 # Sums may be reordered, but NaN and infinity keep their meaning.
 _FAST = {"contract", "reassoc"}
+# The rows that hold the filters of a pair of harmonics.
+_NOW, _CARRIED, _TWICE_COSINE, _GAIN_AHEAD, _GAIN_CARRIED, _ROWS_A_PAIR = range(6)
+# The rows that hold the rest of a model.
+_LEVEL, _SLOPE, _DAMPING, _LEVEL_GAIN, _SLOPE_GAIN, _TOTAL_GAIN, _FIRST_SEASON, _AR = range(8)
+_MA, _MODEL_ROWS = _AR + MAX_ORDER, _AR + 2 * MAX_ORDER
+# Nelder and Mead's moves, and how far each goes from the centre towards the worst corner.
+_REFLECT, _EXPAND, _CONTRACT_OUTSIDE, _CONTRACT_INSIDE = range(HALF)
+_MOVE_SHARES = (-1.0, -2.0, -0.5, 0.5)
 
 
 class Problem(NamedTuple):
@@ -30,6 +49,7 @@ class Problem(NamedTuple):
         seed: level, slope, then each harmonic's two states in turn.
         seed_boxcox: the λ on whose scale `seed` is.
         least_sse: the sum of squared errors of an exact fit.
+        contour: the table for the stability test.
     """
 
     y: np.ndarray
@@ -40,102 +60,126 @@ class Problem(NamedTuple):
     seed: np.ndarray
     seed_boxcox: float
     least_sse: float
+    contour: np.ndarray
 
 
-@kernel(fastmath=_FAST)
-def one_step_errors(
-    problem: Problem, point: np.ndarray, errors: np.ndarray, state: np.ndarray
-) -> float:
-    """Write the innovations to `errors` and return their sum of squares. `state` is scratch."""
-    y, count = problem.y, len(problem.cosines)
-    for i in range(len(state)):
-        state[i] = problem.seed[i]
-    if len(problem.log_y):
-        _transform(problem, point[BOXCOX], errors, state)
-        y = errors
-
-    # Each harmonic runs as a second-order filter, which takes fewer products than a rotation.
-    # `ahead` is its next value but for the latest shock, so its sum need not wait for that shock.
-    filters = np.empty((count, 5))
-    season = gamma_sum = 0.0
-    for j in range(count):
-        cos, sin = problem.cosines[j], problem.sines[j]
-        gamma1, gamma2 = point[problem.gamma_at[j]], point[problem.gamma_at[j] + 1]
-        filters[j, 0] = state[2 + 2 * j]
-        filters[j, 1] = sin * state[3 + 2 * j] - cos * state[2 + 2 * j]
-        filters[j, 2] = 2 * cos
-        filters[j, 3] = cos * gamma1 + sin * gamma2
-        filters[j, 4] = gamma1
-        season += state[2 + 2 * j]
-        gamma_sum += gamma1
-
-    alpha, beta, phi = point[ALPHA], point[BETA], point[PHI]
-    level, slope, last_shock = state[0], state[1], 0.0
-    for t in range(len(y)):
-        shock = y[t] - (level + phi * slope + season + gamma_sum * last_shock)
-        errors[t] = shock
-        level += phi * slope + alpha * shock
-        slope = phi * slope + beta * shock
-        season = 0.0
-        for j in range(count):
-            now = filters[j, 0]
-            ahead = filters[j, 2] * now + filters[j, 1] + filters[j, 3] * last_shock
-            filters[j, 0] = ahead
-            filters[j, 1] = -now - filters[j, 4] * last_shock
-            season += ahead
-        last_shock = shock
-    return _whiten(errors, point)
-
-
-@kernel(fastmath={"contract"})
-def _whiten(shocks: np.ndarray, point: np.ndarray) -> float:
-    """Turn ARMA shocks into their innovations, in place, and sum the squares.
-
-    The states move with the shocks, so the ARMA terms need no place in the recursion.
-    """
-    at = len(point) - 2 * MAX_ORDER
-    ar1, ar2, ar3, ar4, ar5 = point[at], point[at + 1], point[at + 2], point[at + 3], point[at + 4]
-    at += MAX_ORDER
-    ma1, ma2, ma3, ma4, ma5 = point[at], point[at + 1], point[at + 2], point[at + 3], point[at + 4]
-    due1 = due2 = due3 = due4 = due5 = sse = 0.0
-    for t in range(len(shocks)):
-        shock = shocks[t]
-        error = shock - due1
-        due1 = due2 + ar1 * shock + ma1 * error
-        due2 = due3 + ar2 * shock + ma2 * error
-        due3 = due4 + ar3 * shock + ma3 * error
-        due4 = due5 + ar4 * shock + ma4 * error
-        due5 = ar5 * shock + ma5 * error
-        shocks[t] = error
-        sse += error * error
-    return sse
+def deviance(problem: Problem, point: np.ndarray) -> tuple[float, np.ndarray]:
+    """−2 log likelihood less a constant, infinite if the recursion explodes; and the errors."""
+    value, errors = np.empty(1), np.empty(len(problem.y))
+    _deviances(problem, point[np.newaxis], value, errors)
+    return float(value[0]), errors
 
 
 @kernel()
-def _transform(problem: Problem, power: float, y: np.ndarray, seed: np.ndarray) -> None:
-    """Put the series and the seed on the Box-Cox scale `power`, as the tbats package does."""
-    is_log, old = abs(power) <= 1e-8, problem.seed_boxcox
+def _deviances(problem: Problem, points: np.ndarray, out: np.ndarray, errors: np.ndarray) -> None:
+    """Write the deviances of up to `HALF` points to `out`, and the first's innovations to `errors`.
+
+    Each step waits for the one before, so several points take no longer than one. Each has a lane
+    in both halves of a vector, and the halves share out the harmonics.
+    """
+    y, pairs = problem.y, (len(problem.cosines) + 1) // 2
+    # Rows that straddle cache lines are slow to write and read back.
+    rows = _MODEL_ROWS + _ROWS_A_PAIR * pairs
+    memory = np.zeros((rows + 1) * WIDTH)
+    first = -(np.intp(memory.ctypes.data) // memory.itemsize) % WIDTH
+    model = memory[first : first + rows * WIDTH].reshape(rows, WIDTH)
+    transformed, seed = np.empty((len(problem.log_y), HALF)), problem.seed
+    has_boxcox, has_arma = len(transformed) > 0, False
+    for lane in range(HALF):
+        point = points[min(lane, len(points) - 1)]
+        if has_boxcox:
+            seed = _transform(problem, point[BOXCOX], transformed, lane)
+        has_arma |= _fill_lane(problem, point, seed, model, lane)
+
+    # The states lack the latest shock, so that their sum need not wait for it.
+    level, slope = load(model, _LEVEL), load(model, _SLOPE)
+    level_gain, slope_gain = load(model, _LEVEL_GAIN), load(model, _SLOPE_GAIN)
+    damping, total_gain = load(model, _DAMPING), load(model, _TOTAL_GAIN)
+    season = load(model, _FIRST_SEASON)
+    zero = last_shock = sse = due1 = due2 = due3 = due4 = due5 = in_all_lanes(0.0)
     for t in range(len(y)):
-        y[t] = problem.log_y[t] if is_log else np.expm1(power * problem.log_y[t]) / power
+        observed = load_twice(transformed, t) if has_boxcox else in_all_lanes(y[t])
+        error = shock = observed - level - total_gain * last_shock - season
+        slope = damping * (slope + slope_gain * last_shock)
+        level = level + level_gain * last_shock + slope
+        season = zero
+        for pair in range(pairs):
+            row = _MODEL_ROWS + _ROWS_A_PAIR * pair
+            now = load(model, row + _NOW)
+            ahead = load(model, row + _CARRIED) + load(model, row + _GAIN_AHEAD) * last_shock
+            ahead = ahead + load(model, row + _TWICE_COSINE) * now
+            store(model, row + _NOW, ahead)
+            store(model, row + _CARRIED, load(model, row + _GAIN_CARRIED) * last_shock - now)
+            season = season + ahead
+        season, last_shock = season + swap_halves(season), shock
+        # The states move with the shocks, so the ARMA terms only turn those into innovations.
+        if has_arma:
+            error = shock - due1
+            due1 = due2 + load(model, _AR) * shock + load(model, _MA) * error
+            due2 = due3 + load(model, _AR + 1) * shock + load(model, _MA + 1) * error
+            due3 = due4 + load(model, _AR + 2) * shock + load(model, _MA + 2) * error
+            due4 = due5 + load(model, _AR + 3) * shock + load(model, _MA + 3) * error
+            due5 = load(model, _AR + 4) * shock + load(model, _MA + 4) * error
+        errors[t] = in_lane(error, 0)
+        sse = sse + error * error
+
+    log_sum = 0.0
+    for log_value in problem.log_y:
+        log_sum += log_value
+    for lane in range(min(HALF, len(points))):
+        total, jacobian = in_lane(sse, lane), 2 * (points[lane, BOXCOX] - 1) * log_sum
+        value = len(y) * np.log(max(total, problem.least_sse)) - jacobian
+        out[lane] = value if total < np.inf else np.inf
+
+
+@kernel()
+def _fill_lane(
+    problem: Problem, point: np.ndarray, seed: np.ndarray, model: np.ndarray, lane: int
+) -> bool:
+    """Write one point's first states and its gains, and tell whether it has ARMA terms."""
+    season = gamma_sum = 0.0
+    # Each harmonic runs as a second-order filter, which takes fewer products than a rotation.
+    for j in range(len(problem.cosines)):
+        row, column = _MODEL_ROWS + _ROWS_A_PAIR * (j // 2), lane + HALF * (j % 2)
+        cos, sin = problem.cosines[j], problem.sines[j]
+        gamma1, gamma2 = point[problem.gamma_at[j]], point[problem.gamma_at[j] + 1]
+        model[row + _NOW, column] = seed[2 + 2 * j]
+        model[row + _CARRIED, column] = sin * seed[3 + 2 * j] - cos * seed[2 + 2 * j]
+        model[row + _TWICE_COSINE, column] = 2 * cos
+        model[row + _GAIN_AHEAD, column] = cos * gamma1 + sin * gamma2
+        model[row + _GAIN_CARRIED, column] = -gamma1
+        season += seed[2 + 2 * j]
+        gamma_sum += gamma1
+
+    phi, has_arma = point[PHI], False
+    level_gain = point[ALPHA] + phi * point[BETA]
+    for column in range(lane, WIDTH, HALF):
+        model[_LEVEL, column], model[_SLOPE, column] = seed[0] + phi * seed[1], phi * seed[1]
+        model[_LEVEL_GAIN, column], model[_SLOPE_GAIN, column] = level_gain, phi * point[BETA]
+        model[_DAMPING, column], model[_TOTAL_GAIN, column] = phi, level_gain + gamma_sum
+        model[_FIRST_SEASON, column] = season
+        for i in range(2 * MAX_ORDER):
+            model[_AR + i, column] = term = point[len(point) - 2 * MAX_ORDER + i]
+            has_arma |= term != 0
+    return has_arma
+
+
+@kernel()
+def _transform(problem: Problem, power: float, series: np.ndarray, lane: int) -> np.ndarray:
+    """Write the series on the Box-Cox scale `power`, and return the seed as the package puts it."""
+    is_log, old = abs(power) <= 1e-8, problem.seed_boxcox
+    for t in range(len(series)):
+        log_value = problem.log_y[t]
+        series[t, lane] = log_value if is_log else np.expm1(power * log_value) / power
+    seed = np.empty(len(problem.seed))
     for i in range(len(seed)):
-        base = 1.0 if abs(old) <= 1e-8 else 1 + old * seed[i]
-        log_size = seed[i] if abs(old) <= 1e-8 else np.log(abs(base)) / old
+        base = 1.0 if abs(old) <= 1e-8 else 1 + old * problem.seed[i]
+        log_size = problem.seed[i] if abs(old) <= 1e-8 else np.log(abs(base)) / old
         if base > 0:
             seed[i] = log_size if is_log else np.expm1(power * log_size) / power
         else:
             seed[i] = np.nan if is_log else -(np.exp(power * log_size) + 1) / power
-
-
-@kernel()
-def deviance(problem: Problem, point: np.ndarray, errors: np.ndarray, state: np.ndarray) -> float:
-    """−2 log likelihood, less a constant. It is infinite where the recursion explodes."""
-    sse = one_step_errors(problem, point, errors, state)
-    if not sse < np.inf:
-        return np.inf
-    log_sum = 0.0
-    for log_value in problem.log_y:
-        log_sum += log_value
-    return len(errors) * np.log(max(sse, problem.least_sse)) - 2 * (point[BOXCOX] - 1) * log_sum
+    return seed
 
 
 @kernel()
@@ -146,7 +190,7 @@ def is_admissible(problem: Problem, point: np.ndarray) -> bool:
         and MIN_DAMPING <= point[PHI] <= 1
         and _roots_are_outside(point, len(point) - 2 * MAX_ORDER, -1.0)
         and _roots_are_outside(point, len(point) - MAX_ORDER, 1.0)
-        and _is_stable(problem, point)
+        and (_is_plainly_stable(problem.contour, point) or _is_stable(problem, point))
     )
 
 
@@ -166,6 +210,49 @@ def _roots_are_outside(point: np.ndarray, first: int, sign: float) -> bool:
             terms[low] = (a - reflection * b) / (1 - reflection * reflection)
             terms[high] = (b - reflection * a) / (1 - reflection * reflection)
     return True
+
+
+@kernel(fastmath=_FAST)
+def _is_plainly_stable(table: np.ndarray, point: np.ndarray) -> bool:
+    """`_is_stable` with fixed steps. It is far quicker, but says no where f comes near 0."""
+    phi, count = point[PHI], table.shape[1]
+    level_gain, slope_gain = point[ALPHA] + phi * point[BETA], phi * phi * point[BETA]
+    real, imag, bow = np.empty(count), np.empty(count), np.empty(count)
+    for at in range(count):
+        across, up = table[contour.Z_REAL, at] - phi, table[contour.Z_IMAG, at]
+        closeness = 1 / (across * across + up * up)
+        scale = slope_gain * closeness
+        gain_real, gain_imag = level_gain + scale * across, -scale * up
+        level_real, level_imag = table[contour.LEVEL_REAL, at], table[contour.LEVEL_IMAG, at]
+        real[at] = 1 + gain_real * level_real - gain_imag * level_imag
+        imag[at] = gain_real * level_imag + gain_imag * level_real
+        bow[at] = abs(level_gain) * table[contour.LEVEL_BOW, at]
+        bow[at] += abs(slope_gain) * np.sqrt(closeness) * table[contour.SLOPE_BOW, at]
+    for season in range((len(table) - contour.FIRST_SEASON) // contour.ROWS_A_SEASON):
+        rows = table[contour.FIRST_SEASON + contour.ROWS_A_SEASON * season :]
+        gamma1, gamma2 = point[FIRST_GAMMA + 2 * season], point[FIRST_GAMMA + 2 * season + 1]
+        size = np.sqrt(gamma1 * gamma1 + gamma2 * gamma2)
+        for at in range(count):
+            real[at] += (
+                gamma1 * rows[contour.COSINE_REAL, at] + gamma2 * rows[contour.SINE_REAL, at]
+            )
+            imag[at] += (
+                gamma1 * rows[contour.COSINE_IMAG, at] + gamma2 * rows[contour.SINE_IMAG, at]
+            )
+            bow[at] += size * rows[contour.SEASON_BOW, at]
+
+    clear_arcs = windings = 0
+    for at in range(count - 1):
+        real0, imag0, real1, imag1 = real[at], imag[at], real[at + 1], imag[at + 1]
+        # No point of a chord has a smaller square than the least of these three products.
+        margin = bow[at + 1] * bow[at + 1]
+        clear_arcs += (
+            (real0 * real0 + imag0 * imag0 > margin)
+            & (real1 * real1 + imag1 * imag1 > margin)
+            & (real0 * real1 + imag0 * imag1 > margin)
+        )
+        windings += (real0 + real1 < 0) * (np.intp(imag0 > 0) - np.intp(imag1 > 0))
+    return clear_arcs == count - 1 and windings == 0 and real[0] > 0 and real[count - 1] > 0
 
 
 @kernel(fastmath=_FAST)
@@ -233,14 +320,19 @@ def _inverse(z: complex) -> complex:
 
 
 @kernel()
-def _score(
-    problem: Problem, point: np.ndarray, to_beat: float, errors: np.ndarray, state: np.ndarray
-) -> float:
-    """The deviance of a point that is admissible and under `to_beat`, or else infinity."""
-    if not MIN_DAMPING <= point[PHI] <= 1:
-        return np.inf
-    value = deviance(problem, point, errors, state)
+def _score(problem: Problem, point: np.ndarray, value: float, to_beat: float) -> float:
+    """The deviance `value` if it is under `to_beat` and the point is admissible, or infinity."""
     return value if value < to_beat and is_admissible(problem, point) else np.inf
+
+
+@kernel()
+def _score_all(
+    problem: Problem, simplex: np.ndarray, scores: np.ndarray, errors: np.ndarray
+) -> None:
+    for row in range(len(simplex)):
+        if row % HALF == 0:
+            _deviances(problem, simplex[row:], scores[row:], errors)
+        scores[row] = _score(problem, simplex[row], scores[row], np.inf)
 
 
 @kernel()
@@ -256,11 +348,9 @@ def minimise(problem: Problem, simplex: np.ndarray, tolerance: float, max_steps:
     Returns the best row, once the deviances of all are within `tolerance` or the steps run out.
     """
     size, width = simplex.shape
-    errors, state = np.empty(len(problem.y)), np.empty(len(problem.seed))
-    centre, trial, further = np.empty(width), np.empty(width), np.empty(width)
-    scores = np.empty(size)
-    for row in range(size):
-        scores[row] = _score(problem, simplex[row], np.inf, errors, state)
+    errors, centre, scores = np.empty(len(problem.y)), np.empty(width), np.empty(size)
+    trials, values = np.empty((HALF, width)), np.empty(HALF)
+    _score_all(problem, simplex, scores, errors)
 
     steps = 0
     while True:
@@ -286,20 +376,23 @@ def minimise(problem: Problem, simplex: np.ndarray, tolerance: float, max_steps:
                 for i in range(width):
                     centre[i] += (simplex[row, i] - simplex[best, i]) / (size - 1)
 
-        _move(centre, simplex[worst], -1.0, trial)
-        score = _score(problem, trial, scores[worst], errors, state)
+        for move in range(HALF):
+            _move(centre, simplex[worst], _MOVE_SHARES[move], trials[move])
+        _deviances(problem, trials, values, errors)
+        chosen = _REFLECT
+        score = _score(problem, trials[chosen], values[chosen], scores[worst])
         if score < scores[best] or score >= second_worst:
-            share = -2.0 if score < scores[best] else -0.5 if score < scores[worst] else 0.5
-            _move(centre, simplex[worst], share, further)
-            further_score = _score(problem, further, min(score, scores[worst]), errors, state)
+            contract = _CONTRACT_OUTSIDE if score < scores[worst] else _CONTRACT_INSIDE
+            move = _EXPAND if score < scores[best] else contract
+            further_score = _score(problem, trials[move], values[move], min(score, scores[worst]))
             if further_score < score:
-                trial, further, score = further, trial, further_score
+                chosen, score = move, further_score
         if score < scores[worst]:
             scores[worst] = score
             for i in range(width):
-                simplex[worst, i] = trial[i]
+                simplex[worst, i] = trials[chosen, i]
             continue
         for row in range(size):
             if row != best:
                 _move(simplex[best], simplex[row], 0.5, simplex[row])
-                scores[row] = _score(problem, simplex[row], np.inf, errors, state)
+        _score_all(problem, simplex, scores, errors)
