@@ -47,7 +47,8 @@ class Contest:
             return Entry("")
         one = rows.loc[method]
         low, high = one["ci_low"], one["ci_high"]
-        ends = "" if low == high else interval(low, high, self.form)
+        is_point = number(low, self.form) == number(high, self.form)
+        ends = "" if is_point else interval(low, high, self.form)
         leads = one["verdict"] == "best" or (
             one["verdict"] == "inconclusive" and pd.notna(one["ci_low"])
         )

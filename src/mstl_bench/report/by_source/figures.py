@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from mstl_bench.report.by_source.contests import Contest, contests
 from mstl_bench.report.figures import style
-from mstl_bench.report.tables.files import read_csv
+from mstl_bench.report.tables.files import as_given, read_csv
 from mstl_bench.report.tables.layout import number
 from mstl_bench.scoring.scores import Scores
 from mstl_bench.scoring.standings import FIELD, critical_difference
@@ -110,8 +110,9 @@ def by_field(scores: Scores, contest: Contest) -> Figure:
         ink = "w" if abs(shades[row, column]) > 0.75 else "k"
         text = number(value, contest.form if value < 100 else ".1g")
         ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", color=ink)
+    titles = [f"{as_given(field)}\n({counts[field]})" for field in table.columns]
     ax.xaxis.tick_top()
-    ax.set_xticks(np.arange(len(counts)) + 0.5, [f"{f}\n({counts[f]})" for f in table.columns])
+    ax.set_xticks(np.arange(len(counts)) + 0.5, titles)
     ax.set_yticks(np.arange(len(table)) + 0.5, list(map(scores.plan.name, table.index)))
     ax.set(xlabel=contest.title, ylim=(len(table), 0))
     ax.tick_params(length=0)

@@ -12,7 +12,7 @@ def winner(plan: Plan, contest: Contest) -> str:
     rows = contest.rows()
     if not len(best := rows.index[rows["verdict"] == "best"]):
         return f"{contest.title}: there is no score, as the baseline finished no task."
-    sentence = f"{contest.title}: {plan.name(best[0])} is best, at {_score(contest, best[0])}."
+    sentence = f"{contest.title}: {plan.name(best[0])} leads, at {_score(contest, best[0])}."
     if len(rows) == 1:
         return sentence
     if rows["n_sources"].max() < FEWEST_SOURCES:

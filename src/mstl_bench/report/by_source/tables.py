@@ -104,7 +104,9 @@ def shares(scores: Scores, contest: Contest) -> Table:
         rows,
         "The parts alone are the trend, seasons and effects, summed at a gap or carried on. The "
         "last step makes the answer from them: mstl-bench's shared filler or forecaster, or the "
-        "method's own. Gaps that are filled first get the shared seasonal fill before the fit.",
+        "method's own. Gaps that are filled first get the shared seasonal fill before the fit. "
+        "na.interp and the naive methods do not answer from their parts, so read only their "
+        "answers as delivered.",
     )
 
 

@@ -49,5 +49,10 @@ def read_csv(study: Path, name: str) -> pd.DataFrame:
     return table.fillna({name: "" for name in TEXT_COLUMNS if name in table})
 
 
+def as_given(text: str) -> str:
+    """Without the apostrophe that kept a spreadsheet from running it."""
+    return text[1:] if text[:1] == "'" and text[1:].startswith(FORMULA_START) else text
+
+
 def _as_text(value: object) -> object:
     return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_START) else value

@@ -106,7 +106,8 @@ def settings(plan: Plan) -> Table:
     rows = []
     for name in plan.config["datasets"]:
         given = plan.config["dataset_settings"][name]
-        listed = _listed({"periods": given.get("periods"), **(given.get("options") or {})})
+        shared = {} if plan.is_by_source else {"periods": given.get("periods")}
+        listed = _listed({**shared, **(given.get("options") or {})})
         rows.append(row(f"Data set {name}", given["use"], listed))
     for label in plan.config["methods"]:
         given = plan.config["method_settings"][label]
