@@ -5,7 +5,8 @@ import pytest
 from scipy.optimize import minimize
 from tbats.tbats import Components, Context, ModelParams
 
-from mstl_bench.algorithms.tbats import likelihood
+from mstl_bench.algorithms.tbats import admissibility, contour, likelihood
+from mstl_bench.algorithms.tbats.problem import ALPHA, BETA, PHI
 from mstl_bench.methods.tbats.context import CompiledContext
 from mstl_bench.methods.tbats.method import decompose_model
 from mstl_bench.methods.tbats.points import to_point, to_problem
@@ -112,9 +113,9 @@ def test_points_that_share_a_pass_do_not_disturb_each_other(y, model):
     rng = np.random.default_rng(5)
     problem = to_problem(random_params(rng, model), y)
     points = np.array([to_point(random_params(rng, model)) for _ in range(4)])
-    points[2, likelihood.ALPHA] = 1e6
+    points[2, ALPHA] = 1e6
     together = np.empty(4)
-    likelihood._deviances(problem, points, together, np.empty(len(y)))
+    likelihood.deviances(problem, points, together, np.empty(len(y)))
     assert together.tolist() == [likelihood.deviance(problem, point)[0] for point in points]
     assert np.isfinite(together).tolist() == [True, True, False, True]
 
@@ -125,15 +126,15 @@ def test_the_quick_stability_test_passes_most_stable_points_and_no_others(y, mod
     params = random_params(rng, model)
     problem, point, verdicts = to_problem(params, y), to_point(params), []
     gains = [
-        likelihood.ALPHA,
-        likelihood.BETA,
+        ALPHA,
+        BETA,
         *np.unique([problem.gamma_at, problem.gamma_at + 1]),
     ]
     for _ in range(2000):
         point[gains] = rng.standard_normal(len(gains)) * 10 ** rng.uniform(-4, 0, len(gains))
-        point[likelihood.PHI] = min(rng.uniform(0.8, 1.05), 1)
-        quick = likelihood._is_plainly_stable(problem.contour, point)
-        verdicts.append((quick, likelihood._is_stable(problem, point)))
+        point[PHI] = min(rng.uniform(0.8, 1.05), 1)
+        quick = contour.is_plainly_stable(problem, point)
+        verdicts.append((quick, admissibility._is_stable(problem, point)))
     assert (True, False) not in verdicts
     assert verdicts.count((True, True)) > 2 * verdicts.count((False, True))
 

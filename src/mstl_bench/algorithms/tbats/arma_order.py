@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from mstl_bench.algorithms.jit import kernel
-from mstl_bench.algorithms.tbats.likelihood import MAX_ORDER
+from mstl_bench.algorithms.tbats.problem import MAX_ORDER
 
 Order = tuple[int, int]
 

@@ -1,13 +1,19 @@
-"""The parts of TBATS's stability test that do not depend on the parameters.
+"""A quick test of a TBATS filter's stability, which settles all but the closest cases.
 
 The test follows f(z) = 1 + w′(zI − F)⁻¹g over the upper half of the circle |z| = `MAX_EIGENVALUE`.
 But for its slope's term, f is linear in the gains, so each gain's share is tabulated once a model.
-numba's cache of `likelihood` does not see a change to these constants: see `lanes`.
 """
 
 import numpy as np
 
 from mstl_bench.algorithms.jit import kernel
+from mstl_bench.algorithms.tbats.problem import (
+    ALPHA,
+    BETA,
+    FIRST_GAMMA,
+    PHI,
+    Problem,
+)
 
 MAX_EIGENVALUE = 1.01
 # The table has a column for each z. A "bow" bounds how far a term with a gain of 1 strays from its
@@ -77,3 +83,43 @@ def _nearness(start: complex, end: complex, arc: float, pole: complex) -> float:
     there = np.sqrt(from_start.real * from_start.real + from_start.imag * from_start.imag)
     back = np.sqrt(from_end.real * from_end.real + from_end.imag * from_end.imag)
     return 2 / (there + back - arc)
+
+
+@kernel(fastmath={"contract", "reassoc"})
+def is_plainly_stable(problem: Problem, point: np.ndarray) -> bool:
+    """Whether f keeps clear of 0 and does not wind round it, which makes the filter stable."""
+    table = problem.contour
+    phi, count = point[PHI], table.shape[1]
+    level_gain, slope_gain = point[ALPHA] + phi * point[BETA], phi * phi * point[BETA]
+    real, imag, bow = np.empty(count), np.empty(count), np.empty(count)
+    for at in range(count):
+        across, up = table[Z_REAL, at] - phi, table[Z_IMAG, at]
+        closeness = 1 / (across * across + up * up)
+        scale = slope_gain * closeness
+        gain_real, gain_imag = level_gain + scale * across, -scale * up
+        level_real, level_imag = table[LEVEL_REAL, at], table[LEVEL_IMAG, at]
+        real[at] = 1 + gain_real * level_real - gain_imag * level_imag
+        imag[at] = gain_real * level_imag + gain_imag * level_real
+        bow[at] = abs(level_gain) * table[LEVEL_BOW, at]
+        bow[at] += abs(slope_gain) * np.sqrt(closeness) * table[SLOPE_BOW, at]
+    for season in range((len(table) - FIRST_SEASON) // ROWS_A_SEASON):
+        rows = table[FIRST_SEASON + ROWS_A_SEASON * season :]
+        gamma1, gamma2 = point[FIRST_GAMMA + 2 * season], point[FIRST_GAMMA + 2 * season + 1]
+        size = np.sqrt(gamma1 * gamma1 + gamma2 * gamma2)
+        for at in range(count):
+            real[at] += gamma1 * rows[COSINE_REAL, at] + gamma2 * rows[SINE_REAL, at]
+            imag[at] += gamma1 * rows[COSINE_IMAG, at] + gamma2 * rows[SINE_IMAG, at]
+            bow[at] += size * rows[SEASON_BOW, at]
+
+    clear_arcs = windings = 0
+    for at in range(count - 1):
+        real0, imag0, real1, imag1 = real[at], imag[at], real[at + 1], imag[at + 1]
+        # No point of a chord has a smaller square than the least of these three products.
+        margin = bow[at + 1] * bow[at + 1]
+        clear_arcs += (
+            (real0 * real0 + imag0 * imag0 > margin)
+            & (real1 * real1 + imag1 * imag1 > margin)
+            & (real0 * real1 + imag0 * imag1 > margin)
+        )
+        windings += (real0 + real1 < 0) * (np.intp(imag0 > 0) - np.intp(imag1 > 0))
+    return clear_arcs == count - 1 and windings == 0 and real[0] > 0 and real[count - 1] > 0

@@ -16,8 +16,10 @@ from tbats.error import BatsException
 from tbats.tbats import Case, Components, Context, HarmonicsChoosingStrategy, Model, ModelParams
 
 from mstl_bench.algorithms.tbats import likelihood
+from mstl_bench.algorithms.tbats.admissibility import is_admissible
 from mstl_bench.algorithms.tbats.arma_order import choose_order, has_unit_root
-from mstl_bench.algorithms.tbats.likelihood import MAX_ORDER
+from mstl_bench.algorithms.tbats.nelder_mead import minimise
+from mstl_bench.algorithms.tbats.problem import MAX_ORDER
 from mstl_bench.methods.tbats.points import (
     at_point,
     first_simplex,
@@ -126,7 +128,7 @@ class CompiledModel(Model):
         return self.deviance if self.is_fitted else np.inf
 
     def can_be_admissible(self) -> bool:
-        return likelihood.is_admissible(to_problem(self.params, np.empty(0)), to_point(self.params))
+        return is_admissible(to_problem(self.params, np.empty(0)), to_point(self.params))
 
 
 class CompiledOptimizer:
@@ -141,8 +143,8 @@ class CompiledOptimizer:
             seed=fitted_seed(problem, simplex[0], start.components.use_trend)
         )
         max_steps = STEPS_PER_SQUARED_PARAMETER * (len(simplex) - 1) ** 2
-        best = likelihood.minimise(problem, simplex, TOLERANCE, max_steps)
-        if not likelihood.is_admissible(problem, simplex[best]):
+        best = minimise(problem, simplex, TOLERANCE, max_steps)
+        if not is_admissible(problem, simplex[best]):
             raise BatsException("No admissible parameters were found.")
         self.model = self.context.create_model(at_point(start, problem, simplex[best])).fit(y)
         return self

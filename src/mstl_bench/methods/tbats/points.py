@@ -8,7 +8,16 @@ from tbats.tbats import Components, ModelParams
 from tbats.transformation import boxcox, inv_boxcox
 
 from mstl_bench.algorithms.tbats import contour, likelihood
-from mstl_bench.algorithms.tbats.likelihood import FIRST_GAMMA, MAX_ORDER, Problem
+from mstl_bench.algorithms.tbats.problem import (
+    ALPHA,
+    BETA,
+    BOXCOX,
+    EXACT_FIT,
+    FIRST_GAMMA,
+    MAX_ORDER,
+    PHI,
+    Problem,
+)
 from mstl_bench.algorithms.tbats.states import best_seed
 
 # How far the first simplex reaches along each kind of parameter. The seed states are fitted
@@ -52,7 +61,7 @@ def to_problem(params: ModelParams, y: np.ndarray) -> Problem:
         gamma_at=gamma_at,
         seed=seed,
         seed_boxcox=float(params.box_cox_lambda) if components.use_box_cox else 1.0,
-        least_sse=likelihood.EXACT_FIT**2 * float(y @ y),
+        least_sse=EXACT_FIT**2 * float(y @ y),
         contour=table,
     )
 
@@ -79,10 +88,10 @@ def _state_order(components: Components) -> list[int]:
 
 def fitted_seed(problem: Problem, point: np.ndarray, has_trend: bool) -> np.ndarray:
     """The best seed at a point without ARMA terms, for a problem whose own seed is zero."""
-    size, phi = len(problem.seed), point[likelihood.PHI]
+    size, phi = len(problem.seed), point[PHI]
     transition, gain, weights = np.zeros((size, size)), np.empty(size), np.zeros(size)
     transition[:2, :2], weights[:2], weights[2::2] = [[1, phi], [0, phi]], [1, phi], 1
-    gain[:2] = point[likelihood.ALPHA], point[likelihood.BETA]
+    gain[:2] = point[ALPHA], point[BETA]
     gain[2::2], gain[3::2] = point[problem.gamma_at], point[problem.gamma_at + 1]
     first = np.arange(2, size, 2)
     transition[first, first] = transition[first + 1, first + 1] = problem.cosines
@@ -101,7 +110,7 @@ def _padded(terms: Any) -> np.ndarray:
 def first_simplex(start: ModelParams) -> np.ndarray:
     """The start, and one step from it along each parameter that the model has."""
     components, point = start.components, to_point(start)
-    towards_middle = 1 if point[likelihood.BOXCOX] < 0.5 else -1
+    towards_middle = 1 if point[BOXCOX] < 0.5 else -1
     steps = np.concatenate(
         [
             [FIRST_STEPS["alpha"], FIRST_STEPS["boxcox"] * towards_middle * components.use_box_cox],
