@@ -1,6 +1,6 @@
 # For conda users, from the project's folder: conda env create -f envs/python.yaml
 name: mstl-bench
-channels: [conda-forge, nodefaults]
+channels: [conda-forge]
 dependencies:
   - python=3.11
   - pip

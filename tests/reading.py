@@ -23,5 +23,5 @@ def advised(message):
 def assert_series(found, index, values):
     assert found.index.tolist() == list(index)
     pd.testing.assert_series_equal(
-        found, pd.Series(list(values), dtype=float), check_index=False, check_names=False
+        found.reset_index(drop=True), pd.Series(list(values), dtype=float), check_names=False
     )

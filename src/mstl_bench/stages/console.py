@@ -27,8 +27,14 @@ class Console(logging.Filter):
     def __init__(self, settings: Any) -> None:
         super().__init__()
         self._errors: set[str] = set()
+        self._settings = settings
+        self.quieten()
+
+    def quieten(self) -> None:
+        """Call it again once there is a graph: some releases set their log up only then."""
+        settings = self._settings
         if not (settings.dryrun or settings.verbose or settings.printshellcmds):
-            for handler in logging.getLogger("snakemake.logging").handlers:
+            for handler in _snakemake_s_handlers():
                 if not isinstance(handler, logging.FileHandler | logging.handlers.QueueHandler):
                     handler.addFilter(self)
 
@@ -65,6 +71,13 @@ class Console(logging.Filter):
             return False
         self._errors.add("")
         return True
+
+
+def _snakemake_s_handlers() -> list[logging.Handler]:
+    """Early releases of Snakemake 9 keep even the console's behind a queue."""
+    manager = getattr(sys.modules.get("snakemake.logging"), "logger_manager", None)
+    queued = getattr(getattr(manager, "queue_listener", None), "handlers", ())
+    return [*logging.getLogger("snakemake.logging").handlers, *queued]
 
 
 def _last_lines(record: Any) -> list[str]:

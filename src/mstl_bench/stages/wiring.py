@@ -115,6 +115,7 @@ class Wiring:
         """Snakemake can be told what is stale only once it has a graph, and asks for inputs."""
         if self._audit and not self._has_forced:
             self._has_forced = True
+            self._console.quieten()
             self._workflow.dag.forcefiles.update(map(str, self._audit.stale))
         return list(files)
 
