@@ -1,6 +1,8 @@
 """decompose(): the one way in to every method."""
 
 import warnings
+from functools import cache
+from types import ModuleType
 from typing import Any
 
 from mstl_bench.decomposition import Decomposition
@@ -45,15 +47,24 @@ def decompose(
     if not is_labelled(y):
         return fit_regular(chosen, as_floats(y), None, periods, options)
 
-    from mstl_bench.series.foreign import as_pandas
-    from mstl_bench.series.frames import only_series
-
-    y = as_pandas(y)
-    if "regressors" in options and (names := regressor_columns(chosen, options, y)):
-        values, labels = only_series(y.drop(columns=names))
+    frames = _frames()
+    names = []
+    if "regressors" in options:
+        y = frames.as_pandas(y)
+        names = regressor_columns(chosen, options, y)
+    if names:
+        values, labels = frames.only_series(y.drop(columns=names))
         options["regressors"] = y[names].set_axis(labels.index)
     else:
-        values, labels = only_series(y)
+        values, labels = frames.only_series(y)
     for notice in labels.grid.notices:
         warnings.warn(notice, DecompositionWarning, stacklevel=2)
     return labels.attach(fit_regular(chosen, values, labels, periods, options))
+
+
+@cache
+def _frames() -> ModuleType:
+    """It needs pandas, which an array can do without. An import statement at each call is slow."""
+    from mstl_bench.series import frames
+
+    return frames

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 Part: TypeAlias = Any
 
 SEASON_SUM = "seasonal_sum"
+_ON_DEMAND, _PENDING = ("observed", "trend", "seasonal"), "_pending"
 
 
 def period_key(period: float) -> float:
@@ -114,17 +115,28 @@ class Decomposition:
 
         The copy has no `context` unless one is given, as that describes the parts as they were.
         """
-        fields.setdefault("context", None)
-        return replace(
-            self,
-            observed=change(self.observed),
-            trend=change(self.trend),
-            seasonal={period: change(season) for period, season in self.seasonal.items()},
+        return replace(self.map_parts_later(change), **fields)
+
+    def map_parts_later(self, change: Callable[[Part], Part], **fields: Any) -> Decomposition:
+        """As `map_parts`, but the series, trend and seasons are each changed when first read."""
+        copy = object.__new__(type(self))
+        state = vars(copy)
+        state.update(vars(self), context=None)
+        state[_PENDING] = change, {name: getattr(self, name) for name in _ON_DEMAND}
+        for name in _ON_DEMAND:
+            state.pop(name, None)
+        state.update(
             seasonal_sum=None if self.seasonal_sum is None else change(self.seasonal_sum),
             effects={name: change(effect) for name, effect in self.effects.items()},
             bands={name: (change(low), change(high)) for name, (low, high) in self.bands.items()},
             **fields,
         )
+        return copy
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {**vars(self), **{name: getattr(self, name) for name in _ON_DEMAND}}
+        state.pop(_PENDING, None)
+        return state
 
     def in_original_units(self) -> Decomposition:
         """The parts of a Box-Cox fit, as parts that add up to the series itself.
@@ -252,3 +264,24 @@ class Decomposition:
         if self.settings.get("boxcox") is not None:
             facts.append(f"Box-Cox scale with λ = {self.settings['boxcox']:.3g}")
         return f"<Decomposition: {', '.join(filter(None, facts))}>"
+
+
+class _OnDemand:
+    """Python asks this only for a field that an instance lacks, as after `map_parts_later`."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __get__(self, parts: Decomposition | None, owner: type | None = None) -> Any:
+        if parts is None or _PENDING not in vars(parts):
+            raise AttributeError(self.name)
+        change, unchanged = vars(parts)[_PENDING]
+        if self.name == "seasonal":
+            changed = {period: change(season) for period, season in unchanged[self.name].items()}
+        else:
+            changed = change(unchanged[self.name])
+        return vars(parts).setdefault(self.name, changed)
+
+
+for _name in _ON_DEMAND:
+    setattr(Decomposition, _name, _OnDemand(_name))

@@ -1,12 +1,14 @@
-"""decompose_many(): many series at once, on all cores."""
+"""decompose_many(): many series at once, on all cores or on a cluster."""
 
 from __future__ import annotations
 
 import sys
 import warnings
 from collections.abc import Callable, Hashable, Iterator, Mapping
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
+from itertools import accumulate
 from numbers import Integral
 from typing import Any
 
@@ -18,7 +20,9 @@ from mstl_bench.errors import DecompositionWarning, InputError
 from mstl_bench.fitting import dispatch, registry
 from mstl_bench.fitting.keywords import SHARED_KEYWORDS, regressor_columns
 from mstl_bench.fitting.periods import as_list
-from mstl_bench.processes.pool import Outcome, Request, fit_all
+from mstl_bench.fitting.rows import Row
+from mstl_bench.processes.chunks import Outcome, Request
+from mstl_bench.processes.pool import fit_all
 from mstl_bench.series.foreign import as_pandas
 from mstl_bench.series.frames import Collection, Loader, split
 from mstl_bench.series.labelled import Labels
@@ -45,16 +49,19 @@ class Decompositions(Mapping[Hashable, Decomposition]):
         }
         self.failures = {key: str(one.error) for key, one in outcomes.items() if one.error}
         self.notices = {
-            key: notices
-            for key, (labels, _) in self._fitted.items()
-            if (notices := [*labels.grid.notices, *outcomes[key].warnings])
+            key: [*one.labels.grid.notices, *one.warnings]
+            for key, one in outcomes.items()
+            if one.labels and not one.error and (one.warnings or one.labels.grid.notices)
         }
 
     def __getitem__(self, key: Hashable) -> Decomposition:
         if key in self.failures:
             raise KeyError(f"The series {key!r} failed: {self.failures[key]}")
         labels, parts = self._fitted[key]
-        return labels.attach(parts)
+        return labels.attach(parts.parts() if isinstance(parts, Row) else parts)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._fitted
 
     def __iter__(self) -> Iterator[Hashable]:
         return iter(self._fitted)
@@ -71,15 +78,23 @@ class Decompositions(Mapping[Hashable, Decomposition]):
         A season or an effect is missing in the rows of a series that does not have it.
         """
         fitted = list(self._fitted.values())
-        periods = sorted({period for _, parts in fitted for period in parts.seasonal})
-        summed = [SEASON_SUM] * any(parts.seasonal_sum is not None for _, parts in fitted)
-        effects = dict.fromkeys(name for _, parts in fitted for name in parts.effects)
+        # Series that were fitted together have their columns worked out together.
+        places: dict[Decomposition, list[tuple[int, Any]]] = {}
+        for place, (_, parts) in enumerate(fitted):
+            among, row = parts if isinstance(parts, Row) else (parts, ...)
+            places.setdefault(among, []).append((place, row))
+        periods = sorted({period for parts in places for period in parts.seasonal})
+        summed = [SEASON_SUM] * any(parts.seasonal_sum is not None for parts in places)
+        effects = dict.fromkeys(name for parts in places for name in parts.effects)
         names = ["observed", "trend", *map(season_name, periods), *summed, *effects, "remainder"]
         lengths = [len(labels.index) for labels, _ in fitted]
-        numbers = np.full((len(names), sum(lengths)), np.nan)
-        for (labels, parts), end in zip(fitted, np.cumsum(lengths), strict=True):
+        starts = [0, *accumulate(lengths)]
+        numbers = np.full((len(names), starts[-1]), np.nan)
+        for parts, members in places.items():
             for name, part in {"observed": parts.observed, **parts.components()}.items():
-                numbers[names.index(name), end - len(labels.index) : end] = labels.on_rows(part)
+                column = numbers[names.index(name)]
+                for place, row in members:
+                    column[starts[place] : starts[place + 1]] = fitted[place][0].on_rows(part[row])
 
         first, *rest = (labels.index for labels, _ in fitted)
         if len(self._id_names) > 1:
@@ -111,6 +126,7 @@ def decompose_many(
     value: Any = None,
     jobs: int | None = None,
     progress: bool | None = None,
+    executor: Executor | None = None,
     **options: Any,
 ) -> Decompositions:
     """Decompose each series as `decompose` would. One that fails is reported, and the rest kept.
@@ -121,8 +137,11 @@ def decompose_many(
         id: a long frame's id column, or a list of them.
         time: the column of times, if it cannot be found.
         value: a long frame's column of values, or the columns to take from a wide one.
-        jobs: how many series to fit at once. By default, one for each core.
+        jobs: how many series to fit at once. By default, one for each core, or as many as the
+            executor will.
         progress: whether to show a bar. By default, on a terminal or in a notebook.
+        executor: any `concurrent.futures` executor, such as a Dask client's `get_executor()`.
+            It is sent the series in chunks, and is left open.
         **options: as for `decompose`. `regressors` is one frame for all the series, the names of
             columns of `data`, or a dict with a frame for each series.
 
@@ -141,7 +160,7 @@ def decompose_many(
         if _is_by_series(options.get("regressors")) and "regressors" not in chosen.named_options():
             series = with_regressors(series, partial(_own_frame, options.pop("regressors")))
     request = Request(method, None if periods is None else as_list(periods), options)
-    results = fit_collection(series, request, jobs, progress)
+    results = fit_collection(series, request, jobs, progress, executor)
     failures = {key: [reason] for key, reason in results.failures.items()}
     for line in (*summarise(results.notices), *summarise(failures, "failed")):
         warnings.warn(line, DecompositionWarning, stacklevel=2)
@@ -181,10 +200,19 @@ def _own_columns(columns: Mapping[str, Mapping[Hashable, Loader]], key: Hashable
 
 
 def fit_collection(
-    series: Collection, request: Request, jobs: int | None = None, progress: bool | None = None
+    series: Collection,
+    request: Request,
+    jobs: int | None = None,
+    progress: bool | None = None,
+    executor: Executor | None = None,
 ) -> Decompositions:
     if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
         raise InputError(f"`jobs=` is a whole number of 1 or more; not {jobs!r}.")
+    if executor is not None and not isinstance(executor, Executor):
+        advice = " Pass its `get_executor()`." * hasattr(executor, "get_executor")
+        raise InputError(
+            f"`executor=` is a concurrent.futures.Executor; not {type(executor).__name__}.{advice}"
+        )
     method = registry.load(request.method)
     dispatch.check_option_names(
         method.name, request.options.keys() - SHARED_KEYWORDS, method.option_names
@@ -199,9 +227,9 @@ def fit_collection(
         from tqdm import tqdm
 
         with tqdm(total=len(loaders), desc=method.name, unit=" series") as bar:
-            outcomes = fit_all(loaders, request, jobs, bar.update)
+            outcomes = fit_all(loaders, request, jobs, executor, bar.update)
     else:
-        outcomes = fit_all(loaders, request, jobs, lambda count: None)
+        outcomes = fit_all(loaders, request, jobs, executor, lambda count: None)
 
     error = outcomes[0].error
     if error is not None and all(outcome.error for outcome in outcomes):

@@ -1,5 +1,6 @@
-"""Plain facts about periods, for code that must load without numba."""
+"""Plain facts about periods and gaps, for code that must load without numba."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -20,8 +21,16 @@ def slip(period: float, other: float, steps: float) -> float:
     return steps * abs(1 / period - 1 / other)
 
 
+def has_gaps(y: np.ndarray) -> bool:
+    """Of all NumPy's ways to find a NaN, the sum of squares is the quickest."""
+    return math.isnan(np.vdot(y, y))
+
+
 def unseen_share(seen: np.ndarray, period: float) -> float:
     """The longest stretch of the cycle that has no observation in any cycle, as a share of it."""
+    whole = int(period)
+    if whole == period and seen[: len(seen) // whole * whole].reshape(-1, whole).any(axis=0).all():
+        return 0.0
     places = np.unique(np.flatnonzero(seen) % period)
     widest = np.diff(places, append=places[0] + period).max()
     return max(float(widest) - 1, 0.0) / period

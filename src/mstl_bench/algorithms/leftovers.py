@@ -1,7 +1,7 @@
 """Find what a decomposition has put in the wrong part."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -27,30 +27,60 @@ class Lines(NamedTuple):
     period: float
 
 
+def line_shares(series: np.ndarray) -> np.ndarray:
+    """`Lines.share` for each row."""
+    lines, power, _ = _lines(series)
+    return lines.sum(axis=-1) / power.sum(axis=-1)
+
+
 def spectral_lines(series: np.ndarray) -> Lines:
-    """Judged against nearby frequencies, as correlated noise has broad peaks of its own."""
-    # Leaving out a few points at most gives a length that the FFT takes quickly.
-    length = len(series) - len(series) % (1 << max(len(series).bit_length() - 6, 0))
-    power = np.abs(np.fft.rfft(series[-length:])) ** 2
-    power[0] = 0.0
-    blocks = max(len(power) // _BLOCK, 1)
-    table = power[: blocks * _BLOCK].reshape(blocks, -1)
-    levels = np.sort(table)[:, 3 * (table.shape[1] - 1) // 4]
-    # The highest of three blocks, so that a steep slope makes no line.
-    around = np.concatenate([levels[:1], levels, levels[-1:]])
-    background = np.maximum(np.maximum(around[:-2], around[2:]), levels)
-    block_of = np.minimum(np.arange(len(power)) // _BLOCK, blocks - 1)
-    # A short series has too few frequencies to be sure of its background.
-    limit = _LINE * (1 + (2 * _BLOCK / length) ** 2 * 3)
-    lines = np.where(power > limit * background[block_of], power, 0.0)
-    lines[:_FEWEST_CYCLES] = 0.0
+    lines, power, length = _lines(series)
     if not lines.any():
         return Lines(0.0, 0.0)
     # Of a line between two frequencies, each gets an amplitude that falls with its distance.
     tallest = int(lines.argmax())
     beside = max(tallest - 1, min(tallest + 1, len(power) - 1), key=power.__getitem__)
-    cycles = np.average([tallest, beside], weights=np.sqrt(power[[tallest, beside]]))
+    height, other = np.sqrt(power[tallest]), np.sqrt(power[beside])
+    cycles = (tallest * height + beside * other) / (height + other)
     return Lines(float(lines.sum() / power.sum()), float(length / cycles))
+
+
+def _lines(series: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+    """Along the last axis: the power in lines, all the power, and the length that was used.
+
+    Lines are judged against nearby frequencies, as correlated noise has broad peaks of its own.
+    """
+    # Leaving out a few points at most gives a length that the FFT takes quickly.
+    length = series.shape[-1]
+    length -= length % (1 << max(length.bit_length() - 6, 0))
+    power = np.abs(np.fft.rfft(series[..., -length:])) ** 2
+    power[..., 0] = 0.0
+    blocks = max(power.shape[-1] // _BLOCK, 1)
+    table = power[..., : blocks * _BLOCK].reshape(*power.shape[:-1], blocks, -1)
+    levels = np.sort(table)[..., 3 * (table.shape[-1] - 1) // 4]
+    # The highest of three blocks, so that a steep slope makes no line.
+    around = np.concatenate([levels[..., :1], levels, levels[..., -1:]], axis=-1)
+    background = np.maximum(np.maximum(around[..., :-2], around[..., 2:]), levels)
+    # A short series has too few frequencies to be sure of its background.
+    limit = _LINE * (1 + (2 * _BLOCK / length) ** 2 * 3) * background
+    block_of = np.arange(power.shape[-1]) // _BLOCK
+    lines = power * (power > limit.take(block_of, axis=-1, mode="clip"))
+    lines[..., :_FEWEST_CYCLES] = 0.0
+    return lines, power, length
+
+
+def may_echo(y: np.ndarray, remainder: np.ndarray) -> np.ndarray:
+    """For each row, without gaps, whether it has a point that `echoing_outlier` would look into."""
+    middle, usual_range = _middle_and_range(y)
+    farthest = np.maximum(y.max(axis=-1) - middle, middle - y.min(axis=-1))
+    noise = np.maximum(_robust_sd(np.diff(remainder)) / np.sqrt(2), _robust_sd(remainder) / 2)
+    stands_out = np.abs(remainder).max(axis=-1) >= _STANDS_OUT * noise
+    return stands_out | (farthest > _FAR_OUTSIDE * usual_range)
+
+
+def may_absorb(y: np.ndarray) -> np.ndarray:
+    """For each row, without gaps, whether any step is large enough for `absorbed_outlier`."""
+    return np.abs(np.diff(y)).max(axis=-1, initial=0.0) > _middle_and_range(y)[1]
 
 
 def echoing_outlier(y: np.ndarray, remainder: np.ndarray, periods: Sequence[float]) -> int | None:
@@ -87,6 +117,8 @@ def absorbed_outlier(y: np.ndarray, remainder: np.ndarray, period: float) -> int
     It is found without the fit: a point far from those beside it, where other cycles have none.
     """
     seen = np.flatnonzero(~np.isnan(y))
+    if not may_absorb(y[seen]):
+        return None
     spikes = np.full(len(y), np.nan)
     beside = sliding_window_view(np.pad(y[seen], 2, mode="reflect"), 5)
     spikes[seen] = y[seen] - np.sort(beside)[:, 2]
@@ -101,11 +133,12 @@ def absorbed_outlier(y: np.ndarray, remainder: np.ndarray, period: float) -> int
     return at if size > least and absorbed > min(size / 2, 2 * usual_range or size) else None
 
 
-def _middle_and_range(values: np.ndarray) -> tuple[float, float]:
-    """The median, and the range without a tenth of the values at each end."""
-    ordered, outer = np.sort(values), min(max(len(values) // 10, 1), (len(values) - 1) // 2)
-    return ordered[len(values) // 2], ordered[-1 - outer] - ordered[outer]
+def _middle_and_range(values: np.ndarray) -> tuple[Any, Any]:
+    """Along the last axis: the median, and the range without a tenth of the values at each end."""
+    ordered, count = np.sort(values).T, values.shape[-1]
+    outer = min(max(count // 10, 1), (count - 1) // 2)
+    return ordered[count // 2], ordered[-1 - outer] - ordered[outer]
 
 
-def _robust_sd(values: np.ndarray) -> float:
-    return _SD_PER_MEDIAN * float(np.sort(np.abs(values))[len(values) // 2])
+def _robust_sd(values: np.ndarray) -> Any:
+    return _SD_PER_MEDIAN * np.sort(np.abs(values)).T[values.shape[-1] // 2]

@@ -19,11 +19,10 @@ def mstl(
 ) -> tuple[np.ndarray, list[np.ndarray]]:
     """The trend, and a season for each STL. `y` has no gaps, and the periods rise.
 
-    Given STLs, `y` may also be a matrix with a series in each row. So is each part then.
+    `y` may also be a matrix with a series in each row. So is each part then.
     """
     if not stls:
-        level = sorted((y.item(0), y.item(len(y) // 2), y.item(-1)))[1]
-        return supersmooth(y - level) + level, []
+        return np.apply_along_axis(_trend_alone, -1, y), []
 
     length, passes = y.shape[-1], iterate if len(stls) > 1 else 1
     # Any other kind of array would have numba compile again.
@@ -35,6 +34,11 @@ def mstl(
     _algorithm_1(series, *plan_stls(length, tuple(stls)), passes, parts, work, robust_work)
     parts = parts[0] if y.ndim == 1 else parts.swapaxes(0, 1)
     return parts[0, ..., :length], [parts[1 + i, ..., :length] for i in range(len(stls))]
+
+
+def _trend_alone(y: np.ndarray) -> np.ndarray:
+    level = sorted((y.item(0), y.item(len(y) // 2), y.item(-1)))[1]
+    return supersmooth(y - level) + level
 
 
 @entry

@@ -57,7 +57,7 @@ def regress_on_waves(
         missing = gaps[block.steps]
         times = np.arange(block.steps.start, block.steps.stop)
         rows = np.vstack([y[block.steps] - level, polynomials(times).T])
-        rows[:, missing] = 0.0
+        rows[:, np.flatnonzero(missing)] = 0.0
         products[others, others] += rows @ rows.T
         products[others, waves] += block.turned(rows @ block.waves)
         if 2 * np.count_nonzero(missing) < len(missing):

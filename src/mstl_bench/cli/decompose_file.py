@@ -22,7 +22,7 @@ from mstl_bench.fitting import dispatch, registry
 from mstl_bench.fitting.keywords import SHARED_KEYWORDS
 from mstl_bench.fitting.periods import check_periods
 from mstl_bench.many import Decompositions, fit_collection, summarise, unused_name
-from mstl_bench.processes.pool import Request
+from mstl_bench.processes.chunks import Request
 from mstl_bench.series.flags import Flags
 from mstl_bench.series.reading import read_file
 from mstl_bench.wording import counted

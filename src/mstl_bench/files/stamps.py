@@ -68,7 +68,8 @@ class Stamps:
     def ticks(self) -> tuple[np.ndarray, int]:
         """The stamps as integers, and how many of those make a second, or one for numbers."""
         if isinstance(self.index, pd.DatetimeIndex | pd.TimedeltaIndex):
-            return self.index.asi8, 1000 ** ("s", "ms", "us", "ns").index(self.index.unit)
+            times = self.index.array
+            return times.asi8, 1000 ** ("s", "ms", "us", "ns").index(times.unit)
         numbers = self.index.to_numpy()
         rate = 1 if (numbers % 1 == 0).all() else 10**6
         if (huge := ~(np.abs(numbers) < 2**62 / rate)).any():

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,8 @@ import numpy as np
 from mstl_bench.decomposition import SEASON_SUM, Decomposition, is_effect_name, season_name
 from mstl_bench.errors import InvalidResultError
 from mstl_bench.fitting.doubts import warn_of_doubts
+
+_FLOAT = np.dtype(np.float64)
 
 
 def checked(
@@ -19,11 +23,12 @@ def checked(
     periods: Sequence[float],
     settings: Mapping[str, Any],
     design: Mapping[str, np.ndarray] | None = None,
+    screen: bool = False,
 ) -> Decomposition:
     """The result with finite float parts, and with `settings` under the method's own.
 
     What is valid but doubtful gets a warning. `design` holds the keywords that gave the method
-    its effects, if it estimated any.
+    its effects, if it estimated any. `screen` tries a compiled short cut first.
     """
     if not isinstance(parts, Decomposition):
         raise InvalidResultError(f"{method} returned {type(parts).__name__}, not a Decomposition.")
@@ -31,13 +36,17 @@ def checked(
     # Only a method that reports a transformation may change the scale of what was observed.
     if parts.settings.get("boxcox") is not None:
         y = np.where(np.isnan(y), np.nan, parts.observed)
+    settings = {**settings, **parts.settings}
+    plain = not (design or parts.effects or parts.bands or parts.diagnostics)
+    if screen and plain and not settings.get("robust") and _is_sound(y, parts.trend, seasonal):
+        return Decomposition(y, parts.trend, seasonal, settings)
     if seasonal_sum is not None:
         seasonal_sum = finite_part(seasonal_sum, SEASON_SUM, method, len(y))
     result = Decomposition(
         observed=y,
         trend=finite_part(parts.trend, "trend", method, len(y)),
         seasonal={p: finite_part(season, p, method, len(y)) for p, season in seasonal.items()},
-        settings={**settings, **parts.settings},
+        settings=settings,
         bands=parts.bands,
         seasonal_sum=seasonal_sum,
         diagnostics=parts.diagnostics and _diagnostics(parts.diagnostics, method),
@@ -45,6 +54,22 @@ def checked(
     )
     warn_of_doubts(_with_design(result, design["design"]) if design else result, periods)
     return result
+
+
+def _is_sound(y: np.ndarray, trend: Any, seasonal: Mapping[float, Any]) -> bool:
+    parts = [trend, *seasonal.values()]
+    for part in (y, *parts):
+        if type(part) is not np.ndarray or part.shape != y.shape or part.dtype != _FLOAT:
+            return False
+    return _screening().is_sound(y, np.array(parts), list(seasonal))
+
+
+@cache
+def _screening() -> ModuleType:
+    """It needs numba, which is slow to load. An import statement at each call is slow too."""
+    from mstl_bench.fitting import screening
+
+    return screening
 
 
 def _with_design(parts: Decomposition, design: np.ndarray) -> Decomposition:
@@ -79,6 +104,8 @@ def _seasons(
 ) -> tuple[dict[float, Any], Any]:
     """A season for each period, or else only their sum, which may stand as `seasonal` too."""
     seasonal, seasonal_sum = parts.seasonal, parts.seasonal_sum
+    if type(seasonal) is dict and list(seasonal) == periods:
+        return dict(zip(periods, seasonal.values(), strict=True)), None
     if isinstance(seasonal, np.ndarray) and seasonal.ndim == 1 and seasonal_sum is None:
         seasonal, seasonal_sum = {}, seasonal
     if isinstance(seasonal, Mapping):

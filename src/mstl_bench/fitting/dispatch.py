@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -28,22 +29,9 @@ def run(
     The method gets its periods in rising order, without repeats, each at least 2 and under half
     the series' length. `design` holds the keywords for a method that takes effects.
     """
-    check_option_names(method.name, options, method.option_names)
-    limit = method.traits.max_length
-    if limit is not None and len(y) > limit:
-        raise InputError(
-            f"{method.name} takes at most {limit:,} points, and this series has {len(y):,}. "
-            "Use the method mstl, or a shorter series."
-        )
-    positions = _usable_periods(periods, len(y))
-    kept = sorted(positions)
-    options = dict(options)
-    for name in method.traits.per_period:
-        if name in options:
-            options[name] = _follow_periods(name, options[name], positions, len(periods))
-
-    settings = {"method": method.name, "periods": kept, **options}
-    given = y.copy()
+    kept, options, settings = prepare(method, len(y), periods, options)
+    quick = method.traits.takes_rows is not None
+    given = y if quick else y.copy()
     if not method.traits.takes_gaps and (gap_count := np.count_nonzero(np.isnan(y))):
         from mstl_bench.algorithms.gaps import fill_gaps
 
@@ -54,7 +42,33 @@ def run(
         options.update(design)
     parts = method.fit(given, list(kept), **options)
 
-    return checked(parts, method.name, y, kept, settings, design)
+    return checked(parts, method.name, y, kept, settings, design, screen=quick)
+
+
+def prepare(
+    method: Method, length: int, periods: Sequence[float], options: Mapping[str, Any]
+) -> tuple[list[float], dict[str, Any], dict[str, Any]]:
+    """The periods and options that the method gets, and the settings that record them."""
+    check_option_names(method.name, options, method.option_names)
+    limit = method.traits.max_length
+    if limit is not None and length > limit:
+        raise InputError(
+            f"{method.name} takes at most {limit:,} points, and this series has {length:,}. "
+            "Use the method mstl, or a shorter series."
+        )
+    positions, dropped = _usable_periods(length, *periods)
+    for period in dropped:
+        warnings.warn(
+            f"Period {period:g} is dropped: it needs more than {2 * period:g} points, "
+            f"and the series has {length}.",
+            DecompositionWarning,
+            stacklevel=4,
+        )
+    kept, options = sorted(positions), dict(options)
+    for name in options:
+        if name in method.traits.per_period:
+            options[name] = _follow_periods(name, options[name], positions, len(periods))
+    return kept, options, {"method": method.name, "periods": kept, **options}
 
 
 def run_on_scale(
@@ -84,8 +98,9 @@ def check_option_names(method: str, given: Collection[str], valid: Collection[st
             raise InputError(f"{method} has no option {name!r}. {advice}")
 
 
-def _usable_periods(periods: Sequence[float], length: int) -> dict[float, list[int]]:
-    """Each period that can be fitted, with the places where it stands in `periods`."""
+@lru_cache(maxsize=256)
+def _usable_periods(length: int, *periods: float) -> tuple[dict[float, list[int]], list[float]]:
+    """Each period that can be fitted, with its places in `periods`; and those that are too long."""
     positions: dict[float, list[int]] = {}
     for position, period in enumerate(periods):
         if period == 1:
@@ -93,15 +108,8 @@ def _usable_periods(periods: Sequence[float], length: int) -> dict[float, list[i
         if not (math.isfinite(period) and period >= 2):
             raise InputError(f"A period is 2 steps or more, or 1 for no season; not {period:g}.")
         positions.setdefault(period_key(period), []).append(position)
-    for period in [period for period in positions if period >= length / 2]:
-        del positions[period]
-        warnings.warn(
-            f"Period {period:g} is dropped: it needs more than {2 * period:g} points, "
-            f"and the series has {length}.",
-            DecompositionWarning,
-            stacklevel=4,
-        )
-    return positions
+    dropped = [period for period in positions if period >= length / 2]
+    return {period: at for period, at in positions.items() if period not in dropped}, dropped
 
 
 def _follow_periods(name: str, values: Any, positions: dict[float, list[int]], count: int) -> Any:

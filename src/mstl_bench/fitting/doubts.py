@@ -1,7 +1,8 @@
 """Warn where a result is a decomposition of its series, but plainly not a good one.
 
-This follows every fit, the quickest of which takes a tenth of a millisecond. So a few dot products
-come first, and a closer look follows only where they leave room for doubt.
+This follows every fit. So a few dot products come first, and a closer look follows only where they
+leave room for doubt. `screening.py` takes that first look for the quickest methods: a new doubt
+here needs a ground there.
 """
 
 import warnings
@@ -18,33 +19,28 @@ from mstl_bench.errors import DecompositionWarning
 # A part swamps the series if its range is this many times the series' own.
 _SWAMPS = 1.5
 # A cycle in the remainder matters from these shares of the remainder's variance and the seasons'.
-_OF_REMAINDER, _OF_SEASONS = 0.3, 0.05
+OF_REMAINDER, OF_SEASONS = 0.3, 0.05
 # It is sought where the remainder has this much of the seasons' variance, or repeats this well.
-_LARGE_REMAINDER, _REPEATS = 0.25, 0.4
+LARGE_REMAINDER, REPEATS = 0.25, 0.4
 # An outlier is sought where one point has this share of the remainder's squares.
-_DOMINATES = 0.1
+DOMINATES = 0.1
 # The share of a cycle that may go unobserved.
 _UNSEEN = 0.05
 # Variation below this share of the series' size may be rounding error.
 _ROUNDING = 1e-11
-_FEWEST_POINTS = 8
+FEWEST_POINTS = 8
 
 
 def warn_of_doubts(parts: Decomposition, periods: Sequence[float]) -> None:
     """`parts` holds finite arrays, and `periods` rise."""
-    if periods and len(parts.observed) >= _FEWEST_POINTS:
+    if periods and len(parts.observed) >= FEWEST_POINTS:
         for doubt in _doubts(parts, periods):
             warnings.warn(doubt, DecompositionWarning, stacklevel=2)
 
 
 def _doubts(parts: Decomposition, periods: Sequence[float]) -> Iterator[str]:
     y, length = parts.observed, len(parts.observed)
-    for shorter, longer in pairwise(periods):
-        if slip(shorter, longer, length) < 1:
-            yield (
-                f"Periods {shorter:g} and {longer:g} are too close to tell apart in {length:,} "
-                "points, so only the sum of their seasons means anything. Keep one of them."
-            )
+    yield from close_periods(periods, length)
 
     seasons = [*parts.seasonal.values()] or [parts.seasonal_sum]
     remainder = y - parts.trend
@@ -79,21 +75,30 @@ def _doubts(parts: Decomposition, periods: Sequence[float]) -> Iterator[str]:
     largest = max(remainder.item(remainder.argmax()), -remainder.item(remainder.argmin()))
     if parts.settings.get("robust"):
         yield from _absorbed_outlier(y, remainder, periods)
-    elif largest * largest > _DOMINATES * in_remainder:
+    elif largest * largest > DOMINATES * in_remainder:
         yield from _echoing_outlier(y, remainder, periods)
 
-    if in_remainder > _OF_SEASONS * in_seasons and (
-        in_remainder > _LARGE_REMAINDER * in_seasons or _repeats(remainder, in_remainder, periods)
+    if in_remainder > OF_SEASONS * in_seasons and (
+        in_remainder > LARGE_REMAINDER * in_seasons or _repeats(remainder, in_remainder, periods)
     ):
-        least = max(_OF_REMAINDER, _OF_SEASONS * in_seasons / in_remainder)
+        least = max(OF_REMAINDER, OF_SEASONS * in_seasons / in_remainder)
         yield from _leftover_cycle(remainder, periods, least)
+
+
+def close_periods(periods: Sequence[float], length: int) -> list[str]:
+    return [
+        f"Periods {shorter:g} and {longer:g} are too close to tell apart in {length:,} "
+        "points, so only the sum of their seasons means anything. Keep one of them."
+        for shorter, longer in pairwise(periods)
+        if slip(shorter, longer, length) < 1
+    ]
 
 
 def _repeats(remainder: np.ndarray, squares: float, periods: Sequence[float]) -> bool:
     length = len(remainder)
     for period in periods:
         lag = whole_lag(period, length)
-        if remainder[lag:].dot(remainder[:-lag]) > _REPEATS * squares * (1 - lag / length):
+        if remainder[lag:].dot(remainder[:-lag]) > REPEATS * squares * (1 - lag / length):
             return True
     return False
 

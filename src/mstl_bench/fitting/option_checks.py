@@ -21,6 +21,8 @@ def is_number(value: Any) -> bool:
 
 def whole_number(name: str, value: Any, low: int, high: int = LARGEST, word: str = "") -> Any:
     """`value` as an int within `low`..`high`, or `word` where the option takes one instead."""
+    if type(value) is int and low <= value <= high:
+        return value
     if word and isinstance(value, str) and value == word:
         return word
     if not (is_number(value) and low <= value <= high and value == int(value)):

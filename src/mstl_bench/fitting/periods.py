@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -29,13 +30,18 @@ def choose_periods(
         settings["periods_from"] = "data"
     if step:
         settings["step"] = str(step)
-        settings["durations"] = {
-            season_name(period): name
-            for period in chosen
-            if 2 <= period < len(values) / 2
-            and (name := calendar.get(period) or _plain_duration(period, step))
-        }
+        settings["durations"] = _durations(step, len(values), *chosen).copy()
     return chosen, settings
+
+
+@lru_cache(maxsize=256)
+def _durations(step: Step, length: int, *periods: float) -> dict[str, str]:
+    return {
+        season_name(period): name
+        for period in periods
+        if 2 <= period < length / 2
+        and (name := step.calendar.get(period) or _plain_duration(period, step))
+    }
 
 
 def calendar_months(periods: Any, length: int, step: Step | None) -> dict[float, int]:
@@ -52,7 +58,7 @@ def calendar_months(periods: Any, length: int, step: Step | None) -> dict[float,
             6,
         ):
             found[_in_steps(period, step)] = int(months)
-    return {period: months for period, months in found.items() if period < length / 2}
+    return found and {period: months for period, months in found.items() if period < length / 2}
 
 
 def as_list(periods: Any) -> list[Any]:
@@ -73,6 +79,8 @@ def check_periods(periods: list[Any]) -> None:
 
 
 def _is_steps(period: Any) -> bool:
+    if type(period) in (int, float):
+        return True
     if not isinstance(period, Real | Decimal | str) or isinstance(period, bool | np.timedelta64):
         return False
     try:

@@ -106,6 +106,8 @@ def method_file(use: str) -> Path:
 
 def load(method: MethodLike) -> Method:
     """The method that a name, a `.py` or `.R` file, or a `fit` function stands for."""
+    if type(method) is str and method in BUILT_IN:
+        return _load_named(method)
     if isinstance(method, Method):
         return method
     if callable(method):

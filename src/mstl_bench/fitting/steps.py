@@ -8,7 +8,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
@@ -33,17 +33,35 @@ _CLOCK_CHANGE = (
 )
 
 
-def fit_regular(
+class SetUp(NamedTuple):
+    """What is settled before any fit.
+
+    Attributes:
+        y: the values on the steps that the method is to see.
+        months: the periods that are calendar months, in steps and in months.
+        shared, options: what is still asked of the shared steps, and the method's own options.
+        settings: the record of these choices.
+    """
+
+    y: np.ndarray
+    clock: Clock | None
+    periods: list[float]
+    months: dict[float, int]
+    shared: dict[str, Any]
+    options: Mapping[str, Any]
+    settings: dict[str, Any]
+
+
+def set_up(
     method: Method,
     values: np.ndarray,
     labels: Labels | None,
     periods: Any,
     options: Mapping[str, Any],
-) -> Decomposition:
-    """Decompose checked, evenly spaced values into arrays."""
+) -> SetUp:
     if labels is not None and labels.options:
         options = {**options, **labels.options}
-    shared: Mapping[str, Any] = {}
+    shared: dict[str, Any] = {}
     if not SHARED_KEYWORDS.isdisjoint(options):
         shared, options = split_options(method, options)
     clock = None if labels is None else labels.clock
@@ -56,19 +74,36 @@ def fit_regular(
     months = {}
     if clock is not None and clock.is_dated:
         months = calendar_months(asked, len(y), clock.step)
-        if periods and "clock" not in (*shared, *options) and clock.changes():
-            warnings.warn(_CLOCK_CHANGE, DecompositionWarning, stacklevel=3)
-    if method.traits.choose_scale and "boxcox" not in shared:
-        cycles = sorted({p for p in periods if 2 <= p < len(y) / 2 and p not in months})
-        chosen, reasons = method.traits.choose_scale(y, cycles)
-        shared = shared if chosen is None else {**shared, "boxcox": chosen}
-        settings = {**settings, "boxcox": chosen, **reasons}
+        if periods and "clock" not in shared and "clock" not in options and clock.changes():
+            warnings.warn(_CLOCK_CHANGE, DecompositionWarning, stacklevel=4)
+    if "clock" in shared:
+        settings["clock"] = shared["clock"]
+        if shared["clock"] == "absolute":
+            del shared["clock"]
+    return SetUp(y, clock, periods, months, shared, options, settings)
+
+
+def fit_regular(
+    method: Method,
+    values: np.ndarray,
+    labels: Labels | None,
+    periods: Any,
+    options: Mapping[str, Any],
+) -> Decomposition:
+    """Decompose checked, evenly spaced values into arrays. The result may keep writable ones."""
+    if not values.flags.writeable:
+        values = values.copy()
+    y, clock, periods, months, shared, options, settings = set_up(
+        method, values, labels, periods, options
+    )
     if not (shared or months):
         parts = dispatch.run(method, y, periods, options)
         if parts.settings.get("boxcox") is not None or method.traits.forecast:
             context = Context(parts, values, forecast=own_forecast(method, parts))
             return replace(parts, settings={**parts.settings, **settings}, context=context)
-        return replace(parts, settings={**parts.settings, **settings}) if settings else parts
+        # The checks made this dict, so nothing else holds it yet.
+        cast(dict, parts.settings).update(settings)
+        return parts
 
     dispatch.check_option_names(method.name, options, method.option_names)
     # A period of 1 is no season, and keeps the others in line with their options.
@@ -88,8 +123,6 @@ def fit_regular(
         fitted = dispatch.run_on_scale(method, on_scale(y, power), periods, options, power)
         context = Context(fitted, forecast=own_forecast(method, fitted))
 
-    if "clock" in shared:
-        settings["clock"] = shared["clock"]
     rows = None if clock is None else clock.fitted_steps
     context = replace(context, values=values, rows=rows, clock=clock)
     return _result(context, months, settings)
@@ -131,6 +164,6 @@ def _local_clock(clock: Clock | None) -> Clock:
             f"clock='local' changes nothing, as the times are in {clock.index.tz}. "
             "Convert them to the place's zone, as with tz_convert('Europe/London').",
             DecompositionWarning,
-            stacklevel=4,
+            stacklevel=5,
         )
     return replace(clock, local=True) if clock.may_change() else clock

@@ -1,6 +1,6 @@
 """What a method's file may say about itself."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,9 +30,10 @@ class Traits:
             `parts.observed`.
         boxcox_is_flag: `fit`'s own `boxcox` option is only true, false or None, so a λ or "auto"
             is left to the shared step.
-        choose_scale: a module-level function `(y, periods)`, called unless the user gives
-            `boxcox=`. It returns a Box-Cox λ or None, and a dict of settings that say why. The
-            shared steps then go on as if given that λ, so `fit` gets the series on that scale.
+        takes_rows: for a very quick method, a function of its options. Where it is true, `fit` may
+            be given a matrix with a series in each row, without gaps. It then returns a trend and
+            seasons of that shape, and settings that hold for every row. Such a `fit` gets no copy
+            of `y`, matrix or not, and must not change it.
     """
 
     takes_gaps: bool = False
@@ -41,4 +42,5 @@ class Traits:
     takes_effects: bool = False
     forecast: Callable[[Any, int], tuple[Any, Any]] | None = None
     boxcox_is_flag: bool = False
+    takes_rows: Callable[[Mapping[str, Any]], bool] | None = None
     choose_scale: Callable[[Any, Any], tuple[float | None, dict[str, Any]]] | None = None

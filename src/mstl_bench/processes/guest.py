@@ -84,7 +84,9 @@ def _answer(
         return replace(recorder.loaded(), versions={})
     method: Any = registry.load(use)
     if kind == "describe":
-        outline = replace(method, fit=None, traits=replace(method.traits, forecast=None))
+        outline = replace(
+            method, fit=None, traits=replace(method.traits, forecast=None, takes_rows=None)
+        )
         return outline, method.traits.forecast is not None
     if kind == "forecast":
         return method.traits.forecast(*arguments)

@@ -1,161 +1,151 @@
-"""Fit many series side by side. What goes wrong with one stays with that one."""
+"""Deal many series out in chunks to an executor, and gather what became of each."""
 
-import threading
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import partial
-from queue import Empty, SimpleQueue
-from typing import Any
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from dataclasses import replace
+from queue import SimpleQueue
+from typing import Any, TypeAlias
 
-from mstl_bench.api import fit_regular
-from mstl_bench.decomposition import Decomposition
+import numpy as np
+
 from mstl_bench.errors import FitError, InputError
 from mstl_bench.fitting import registry
-from mstl_bench.processes.worker import Worker
+from mstl_bench.fitting.keywords import EFFECT_KEYWORDS
+from mstl_bench.fitting.rows import takes_rows
+from mstl_bench.processes.chunks import Outcome, Request, failure, fit_chunk
+from mstl_bench.processes.executors import InThisThread, InWorkers, Parcel
 from mstl_bench.series.frames import Loader
 from mstl_bench.series.labelled import Labels
 
 # Fits so quick that sending a series to a process would cost more. Their kernels free the GIL.
 _THREADED = ("mstl", "classical")
-_LARGEST_BATCH = 16
+# The most that a chunk holds: points, series that are fitted one by one, and series as rows.
+_MOST_POINTS, _MOST_ALONE, _MOST_ROWS = 2**19, 16, 1024
+# Several chunks for each job even out their finish. An executor does not say how many jobs it has.
+_CHUNKS_A_JOB, _ASSUMED_JOBS = 4, 16
 
-
-@dataclass(frozen=True)
-class Request:
-    method: registry.MethodLike
-    periods: Any
-    options: Mapping[str, Any]
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """A series' parts, as arrays on its grid, or else its error."""
-
-    parts: Decomposition | None = None
-    error: InputError | FitError | None = None
-    labels: Labels | None = None
-    warnings: Sequence[str] = field(default=())
+# Series by their places among all.
+Loaded: TypeAlias = dict[int, tuple[np.ndarray, Labels]]
 
 
 def fit_all(
-    loaders: Sequence[Loader], request: Request, jobs: int | None, advance: Callable[[int], Any]
+    loaders: Sequence[Loader],
+    request: Request,
+    jobs: int | None,
+    executor: Executor | None,
+    advance: Callable[[int], Any],
 ) -> list[Outcome]:
     """Each series' outcome. `advance` is told how many more have finished."""
+    method = registry.load(request.method)
+    if method.path is not None and isinstance(request.method, str | os.PathLike):
+        # A worker may have another working folder.
+        request = replace(request, method=method.path)
+    as_rows = takes_rows(method, request.options) and EFFECT_KEYWORDS.isdisjoint(request.options)
+    most = _MOST_ROWS if as_rows else _MOST_ALONE
+
+    def chunk_size(jobs: int) -> int:
+        return min(most, -(-len(loaders) // (_CHUNKS_A_JOB * jobs)))
+
+    if executor is not None:
+        size = chunk_size(jobs or _ASSUMED_JOBS)
+        return _Dealer(request, executor, advance).deal(loaders, size, jobs or len(loaders))
+
     if jobs is None and len(loaders) > 1:
         # Unlike os.cpu_count, this knows a container's share of the machine.
         from loky import cpu_count
 
         jobs = cpu_count()
     jobs = min(jobs or 1, len(loaders))
-    with _collected_warnings():
-        if jobs > 1 and request.method not in _THREADED:
-            return _in_processes(loaders, request, jobs, advance)
-        fit = partial(_fit, registry.load(request.method), request=request)
-        size = max(1, min(_LARGEST_BATCH, len(loaders) // (4 * jobs))) if jobs > 1 else 1
-        return _side_by_side(loaders, fit, jobs, size, advance)
-
-
-_current = threading.local()
-
-
-@contextmanager
-def _collected_warnings() -> Iterator[None]:
-    """Send each warning to its own thread's list. `catch_warnings` itself is process-wide."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", UserWarning)
-        show = warnings.showwarning
-
-        def collect(message: Any, *details: Any, **more: Any) -> None:
-            caught = getattr(_current, "warnings", None)
-            if caught is None:
-                show(message, *details, **more)
-            else:
-                caught.append(str(message))
-
-        warnings.showwarning = collect
-        yield
-
-
-def _as_reported(error: BaseException) -> InputError | FitError:
-    """One of our errors, holding no frames and so no arrays."""
-    if isinstance(error, InputError | FitError):
-        return type(error)(*error.args)
-    return FitError(f"{type(error).__name__}: {error}")
-
-
-def _fit(method: registry.Method, values: Any, labels: Labels, request: Request) -> Outcome:
-    caught = _current.warnings = []
+    threaded = request.method in _THREADED
+    own = InThisThread() if jobs == 1 else (ThreadPoolExecutor if threaded else InWorkers)(jobs)
     try:
-        parts = fit_regular(method, values, labels, request.periods, request.options)
-        return Outcome(parts, warnings=caught)
-    except (Exception, SystemExit) as error:
-        return Outcome(error=_as_reported(error))
+        size = chunk_size(jobs) if threaded or as_rows else 1
+        return _Dealer(request, own, advance).deal(loaders, size, at_once=2 * jobs)
     finally:
-        _current.warnings = None
+        own.shutdown(cancel_futures=True)
 
 
-def _side_by_side(
-    loaders: Sequence[Loader],
-    fit: Callable[[Any, Any], Outcome],
-    jobs: int,
-    batch_size: int,
-    advance: Callable[[int], Any],
-    interrupt: Callable[[], None] = lambda: None,
-) -> list[Outcome]:
-    def load_and_fit(load: Loader) -> Outcome:
+def _fit_parcel(parcel: Parcel) -> Parcel:
+    return Parcel(fit_chunk(*parcel.contents))
+
+
+class _Dealer:
+    """Series are loaded here while earlier ones are fitted, so only those in hand are copied."""
+
+    def __init__(self, request: Request, executor: Executor, advance: Callable[[int], Any]) -> None:
+        self._request, self._executor, self._advance = request, executor, advance
+        self._outcomes: dict[int, Outcome] = {}
+        self._under_way: dict[Future[Parcel], Loaded] = {}
+        self._finished: SimpleQueue[Future[Parcel]] = SimpleQueue()
+        self._again: deque[Loaded] = deque()
+
+    def deal(self, loaders: Sequence[Loader], size: int, at_once: int) -> list[Outcome]:
+        chunks = self._load(loaders, size)
         try:
-            values, labels = load()
-        except InputError as error:
-            return Outcome(error=_as_reported(error))
-        outcome = fit(values, labels)
-        return Outcome(outcome.parts, outcome.error, labels, outcome.warnings)
-
-    batches = (loaders[start : start + batch_size] for start in range(0, len(loaders), batch_size))
-    pool = ThreadPoolExecutor(jobs)
-    # A single job runs in the caller's thread, which R needs.
-    each: Callable[..., Iterable[list[Outcome]]] = pool.map if jobs > 1 else map
-    outcomes = []
-    try:
-        for batch in each(lambda batch: list(map(load_and_fit, batch)), batches):
-            outcomes += batch
-            advance(len(batch))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-        interrupt()
-        pool.shutdown()
-    return outcomes
-
-
-def _fit_in_worker(values: Any, labels: Labels, request: Request) -> Outcome:
-    with _collected_warnings():
-        return _fit(registry.load(request.method), values, labels, request)
-
-
-def _in_processes(
-    loaders: Sequence[Loader], request: Request, jobs: int, advance: Callable[[int], Any]
-) -> list[Outcome]:
-    """A thread for each worker. One that dies takes only its series with it."""
-    idle: SimpleQueue[Worker] = SimpleQueue()
-    started: list[Worker] = []
-
-    def fit(values: Any, labels: Labels) -> Outcome:
-        try:
-            worker = idle.get_nowait()
-        except Empty:
-            started.append(worker := Worker())
-        try:
-            return worker.call(_fit_in_worker, values, labels, request)
-        except Exception as error:
-            return Outcome(error=FitError(*_as_reported(error).args))
+            while True:
+                if len(self._under_way) < at_once and self._finished.empty():
+                    chunk = self._again.popleft() if self._again else next(chunks, None)
+                    if chunk:
+                        self._send(chunk)
+                        continue
+                if not self._under_way:
+                    return [self._outcomes[place] for place in range(len(loaders))]
+                self._receive(self._finished.get())
         finally:
-            if worker.alive:
-                idle.put(worker)
+            for future in self._under_way:
+                future.cancel()
 
-    def end_workers() -> None:
-        for worker in started:
-            worker.end()
+    def _load(self, loaders: Sequence[Loader], size: int) -> Iterator[Loaded]:
+        chunk: Loaded = {}
+        points = 0
+        for place, load in enumerate(loaders):
+            try:
+                chunk[place] = series = load()
+            except InputError as error:
+                self._outcomes[place] = failure(error)
+                self._advance(1)
+                continue
+            points += len(series[0])
+            if len(chunk) == size or points >= _MOST_POINTS:
+                yield chunk
+                chunk, points = {}, 0
+        yield chunk
 
-    return _side_by_side(loaders, fit, jobs, 1, advance, end_workers)
+    def _send(self, chunk: Loaded) -> None:
+        try:
+            future = self._executor.submit(_fit_parcel, Parcel(([*chunk.values()], self._request)))
+        except BrokenExecutor as error:
+            self._fail(chunk, error)
+        else:
+            self._under_way[future] = chunk
+            future.add_done_callback(self._finished.put)
+
+    def _receive(self, future: Future[Parcel]) -> None:
+        chunk = self._under_way.pop(future)
+        try:
+            outcomes = future.result().contents
+        except Exception as error:
+            if len(chunk) == 1 or future.cancelled() or isinstance(error, BrokenExecutor):
+                self._fail(chunk, error)
+            else:
+                # A worker was lost, or something could not travel. Alone, each series shows
+                # whether it is the cause.
+                self._again.extend({place: series} for place, series in chunk.items())
+        else:
+            self._keep(chunk, outcomes)
+
+    def _fail(self, chunk: Loaded, error: Exception) -> None:
+        reason = str(failure(error).error)
+        if isinstance(error, BrokenExecutor):
+            reason = (
+                f"The executor broke down before this series was done. {reason.rstrip('.')}. "
+                "Dask's executor outlives a worker that dies, and so does the default."
+            )
+        self._keep(chunk, [Outcome(error=FitError(reason))] * len(chunk))
+
+    def _keep(self, chunk: Loaded, outcomes: list[Outcome]) -> None:
+        for (place, series), (parts, error, _, said) in zip(chunk.items(), outcomes, strict=True):
+            self._outcomes[place] = Outcome(parts, error, series[1], said)
+        self._advance(len(chunk))

@@ -2,7 +2,7 @@
 
 import datetime
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 from mstl_bench.errors import InputError
 from mstl_bench.parts import Moments
 from mstl_bench.series.calendar_steps import later_parts
-from mstl_bench.series.steps import DAY, MONTH, WEEK, Step
+from mstl_bench.series.steps import DAY, MONTH, WEEK, Step, is_evenly_spaced
 
 _TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
@@ -22,12 +22,14 @@ class Clock:
     index: the time of each step of the series' grid.
     local: the method sees steps of the wall clock, where an hour may be absent or repeated.
     span: the frequency of a `PeriodIndex` that the series came with.
+    even: the steps are known to be equally long.
     """
 
     index: pd.Index
     step: Step | None
     local: bool = False
     span: Any = None
+    even: bool = False
 
     @property
     def is_dated(self) -> bool:
@@ -45,25 +47,23 @@ class Clock:
 
         Days, opening hours and times without a zone are on the wall clock already.
         """
-        zone = getattr(self.index, "tz", None)
-        if zone is None or self.step is None or self.step.seconds >= DAY:
-            return False
-        return zone.utcoffset(None) is None and not self.step.open_per_week and self._is_absolute()
+        return self._changing_zone() is not None and self._is_absolute()
 
     def changes(self) -> bool:
         """Whether the local clock does change within the series."""
-        if not self.may_change():
+        if (zone := self._changing_zone()) is None:
             return False
-        zone, ticks = self.index.tz, self.index.asi8
-        first, last = (int(ticks[end]) // _TICKS_A_SECOND[self.index.unit] for end in (0, -1))
-        # Asking the zone once a fortnight is far quicker than converting every stamp.
-        epoch = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
-        offsets = (
-            (epoch + datetime.timedelta(0, second)).astimezone(zone).utcoffset()
-            for second in (*range(first, last, 2 * WEEK), last)
-        )
-        at_first = next(offsets)
-        return any(offset != at_first for offset in offsets)
+        times = self.index.array
+        ticks, rate = times.asi8, _TICKS_A_SECOND[times.unit]
+        # dateutil's zones cannot be a cache's key.
+        ask = _offset_changes if zone.__hash__ else _offset_changes.__wrapped__
+        return ask(zone, ticks.item(0) // rate, ticks.item(-1) // rate) and self._is_absolute()
+
+    def _changing_zone(self) -> Any:
+        if self.step is None or self.step.seconds >= DAY or self.step.open_per_week:
+            return None
+        zone = getattr(self.index.dtype, "tz", None)
+        return zone if zone is not None and zone.utcoffset(None) is None else None
 
     @cached_property
     def fitted_steps(self) -> np.ndarray | None:
@@ -72,7 +72,7 @@ class Clock:
 
     def to_fitted(self, values: np.ndarray) -> np.ndarray:
         """A repeated hour is averaged, and a skipped one is a gap."""
-        steps = self.fitted_steps
+        steps = self.fitted_steps if self.local else None
         if steps is None:
             return values
         seen, length = ~np.isnan(values), steps.max() + 1
@@ -105,8 +105,7 @@ class Clock:
         return self.index.tz_localize(None).min()
 
     def _is_absolute(self) -> bool:
-        spacings = np.diff(self.index.asi8)
-        return bool((spacings == spacings[0]).all())
+        return self.even or is_evenly_spaced(self.index.asi8)
 
     def _wall_steps(self, index: pd.DatetimeIndex) -> np.ndarray:
         elapsed = index.tz_localize(None) - self._start
@@ -142,6 +141,19 @@ class Clock:
         summer = np.ones(count, dtype=bool)
         zoned = times.tz_localize(index.tz, ambiguous=summer, nonexistent="shift_forward")
         return zoned.as_unit(index.unit)
+
+
+@lru_cache(maxsize=256)
+def _offset_changes(zone: datetime.tzinfo, first: int, last: int) -> bool:
+    """Between two times, in seconds."""
+    # Asking the zone once a fortnight is far quicker than converting every stamp.
+    epoch = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
+    offsets = (
+        (epoch + datetime.timedelta(0, second)).astimezone(zone).utcoffset()
+        for second in (*range(first, last, 2 * WEEK), last)
+    )
+    at_first = next(offsets)
+    return any(offset != at_first for offset in offsets)
 
 
 def _later_months(wall: pd.DatetimeIndex, months: np.ndarray) -> pd.DatetimeIndex:

@@ -31,9 +31,9 @@ _ALL = 1000
 
 def named(table: Table, given: Any, role: str) -> list[Hashable]:
     """The columns that a name or a list of names means: exactly, in any case, or by number."""
-    columns = list(table.cells.columns)
     if given is None:
         return []
+    columns = list(table.cells.columns)
     found = []
     for name in given if isinstance(given, list | pd.Index) else [given]:
         plain = " ".join(str(name).lower().split())

@@ -83,6 +83,8 @@ def with_plain_times(data: Any) -> Any:
 
 def plain_times(times: Any) -> Any:
     """A column or an index of times with NumPy's types, whatever held them. Others stay."""
+    if type(times) is pd.DatetimeIndex:
+        return times
     dtype = times.dtype
     if isinstance(times, pd.MultiIndex):
         return times.set_levels([plain_times(level) for level in times.levels])

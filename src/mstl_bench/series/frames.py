@@ -1,7 +1,6 @@
 """The series in a frame or a table: one, a column each, or stacked under ids."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeAlias
@@ -18,7 +17,8 @@ from mstl_bench.series.values import as_floats, is_labelled
 from mstl_bench.wording import listed
 
 # Gives a series' values on its grid and its labels. It is put off, so that one series' faults
-# are that series' alone, and so that only the series in hand are copied.
+# are that series' alone, and so that only the series in hand are copied. Values that are read-only
+# are still the user's own, and whoever keeps them must copy them.
 Loader: TypeAlias = Callable[[], tuple[np.ndarray, Labels]]
 
 NIXTLA_ID, NIXTLA_VALUE = "unique_id", "y"
@@ -54,24 +54,18 @@ def _reworded(message: str) -> str:
     return message
 
 
-@contextmanager
-def _advice_for_frames() -> Iterator[None]:
+def _for_frames(load: Loader, notices: tuple[str, ...] = ()) -> tuple[np.ndarray, Labels]:
     try:
-        yield
+        values, labels = load()
     except InputError as error:
         raise InputError(_reworded(str(error))) from None
-
-
-def _for_frames(load: Loader, notices: tuple[str, ...] = ()) -> tuple[np.ndarray, Labels]:
-    with _advice_for_frames():
-        values, labels = load()
     if notices := (*notices, *labels.grid.notices):
         labels = replace(labels, grid=replace(labels.grid, notices=tuple(map(_reworded, notices))))
     return values, labels
 
 
 def only_series(y: Any) -> tuple[np.ndarray, Labels]:
-    y = as_pandas(y)
+    y = y if type(y) is pd.Series else as_pandas(y)
     if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
         y = y.iloc[:, 0]
     if isinstance(y, pd.Series) and not _has_several(y.index):
@@ -94,7 +88,8 @@ def _has_several(index: pd.Index) -> bool:
 
 
 def _load_series(y: pd.Series) -> tuple[np.ndarray, Labels]:
-    return on_grid(as_floats(y), Labels(y.index, y.name, grid_of(plain_times(y.index))))
+    index = y.index
+    return on_grid(as_floats(y), Labels(index, y.name, grid_of(plain_times(index))))
 
 
 def _load_any(y: Any) -> tuple[np.ndarray, Labels]:
@@ -111,8 +106,10 @@ def split(data: Any, id: Any = None, time: Any = None, value: Any = None) -> Col
     if isinstance(data, pd.Series):
         data = data.to_frame()
     if isinstance(data, pd.DataFrame):
-        with _advice_for_frames():
+        try:
             series, notices = _split_frame(data, id, time, value)
+        except InputError as error:
+            raise InputError(_reworded(str(error))) from None
         loaders = {key: partial(_for_frames, load, notices) for key, load in series.loaders.items()}
         return replace(series, loaders=loaders)
     if any(column is not None for column in (id, time, value)):
@@ -202,16 +199,30 @@ def _columns(
     frame: pd.DataFrame, names: list[Hashable], index: pd.Index, grid: Grid
 ) -> dict[Hashable, Loader]:
     """A wide frame's series. Plain floats skip pandas, which would cost as much as the fit."""
-    floats = all(dtype == np.float64 for dtype in frame.dtypes[names])
+    floats = set(frame.dtypes[names]) == {np.dtype(np.float64)}
     matrix = (
         (frame if len(names) == frame.shape[1] else frame[names]).to_numpy() if floats else None
     )
 
+    ready = None if matrix is None or grid.positions is not None else _if_faultless(matrix)
+
     def load(place: int, name: Hashable) -> tuple[np.ndarray, Labels]:
+        if ready is not None:
+            return ready[:, place], Labels(index, name, grid)
         values = as_floats(frame[name] if matrix is None else matrix[:, place])
         return on_grid(values, Labels(index, name, grid))
 
     return {name: partial(load, place, name) for place, name in enumerate(names)}
+
+
+def _if_faultless(values: np.ndarray) -> np.ndarray | None:
+    """A read-only view of finite floats. One look at them all saves a look at each series."""
+    with np.errstate(all="ignore"):
+        if values.dtype != np.float64 or not np.isfinite(values.sum()):
+            return None
+    view = values.view()
+    view.flags.writeable = False
+    return view
 
 
 def stacked(
@@ -226,6 +237,7 @@ def stacked(
     """A long table's series: labelled as their own rows are, or without `rows`, by their grids."""
     times = None if stamps is None else stamps.index
     ticks = getattr(times, "asi8", None)
+    ready = _if_faultless(values)
     latest: tuple[bytes, Labels] | None = None
 
     def labels_of(members: np.ndarray | slice, length: int) -> Labels:
@@ -246,8 +258,11 @@ def stacked(
         return labels
 
     def load(members: np.ndarray | slice) -> tuple[np.ndarray, Labels]:
-        own = as_floats(values[members])
-        return on_grid(own, labels_of(members, len(own)))
+        own = as_floats(values[members]) if ready is None else ready[members]
+        labels = labels_of(members, len(own))
+        if ready is None or labels.grid.positions is not None:
+            return on_grid(own if ready is None else own.copy(), labels)
+        return own, labels
 
     return {key: partial(load, members) for key, members in groups(ids)}
 
@@ -271,7 +286,7 @@ def _blocks(ids: pd.Series) -> dict[Hashable, slice] | None:
     """Each id's rows, if they are together. Comparing neighbours is far quicker than hashing."""
     cells = ids.to_numpy() if ids.dtype == object else ids.array
     try:
-        starts = np.r_[0, np.flatnonzero(np.asarray(cells[1:] != cells[:-1], dtype=bool)) + 1]
+        starts = np.r_[0, _changes(cells)]
     except (TypeError, ValueError):
         # pandas.NA is neither equal nor unequal.
         return None
@@ -279,3 +294,13 @@ def _blocks(ids: pd.Series) -> dict[Hashable, slice] | None:
     if keys.hasnans or not keys.is_unique:
         return None
     return dict(zip(keys, map(slice, starts, [*starts[1:], len(ids)]), strict=True))
+
+
+def _changes(cells: Any) -> np.ndarray:
+    """Where a cell differs from the one before."""
+    if not isinstance(cells, np.ndarray):
+        return np.flatnonzero(np.asarray(cells[1:] != cells[:-1], dtype=bool)) + 1
+    # Most neighbours are the very same object, and addresses are far quicker to compare.
+    addresses = np.frombuffer(cells.tobytes(), np.intp)
+    others = np.flatnonzero(addresses[1:] != addresses[:-1])
+    return others[cells[others] != cells[others + 1]] + 1

@@ -13,7 +13,15 @@ from mstl_bench.files import limits
 from mstl_bench.files.stamps import Stamps
 from mstl_bench.series import calendar_steps, spacing
 from mstl_bench.series.closed_hours import find_open_hours
-from mstl_bench.series.steps import DAY, MONTH, Step, duration_seconds, name_duration
+from mstl_bench.series.steps import (
+    DAY,
+    MONTH,
+    Step,
+    duration_seconds,
+    is_evenly_spaced,
+    name_duration,
+    plain_step,
+)
 from mstl_bench.wording import counted
 
 
@@ -25,6 +33,7 @@ class Grid:
     step: None where the stamps are plain numbers.
     notices: what had to be repaired.
     total: None if a step's rows are averaged. Else they are summed, and this is the sum of none.
+    even: the steps were seen to be equally long, so that nothing need look again.
     """
 
     index: pd.Index
@@ -32,6 +41,7 @@ class Grid:
     step: Step | None = None
     notices: tuple[str, ...] = ()
     total: float | None = None
+    even: bool = False
 
     def spread(self, values: np.ndarray) -> np.ndarray:
         """The mean or the sum of the rows at each step, and NaN where all of them are missing."""
@@ -62,8 +72,7 @@ def lay_out(stamps: Stamps, step: Any = None, aggregate: str | None = None) -> G
     seconds = None if step is None else duration_seconds(step)
     if seconds is not None and not _is_time(index):
         raise InputError("`step=` needs rows with dates or times, and these have plain numbers.")
-    local = stamps.on_local_clock()
-    if local is None:
+    if stamps.clock is None and getattr(index.dtype, "tz", None) is None:
         return _lay_out(stamps, seconds, aggregate)
 
     # Days, months and opening hours follow the local clock through daylight saving. All else
@@ -76,7 +85,7 @@ def lay_out(stamps: Stamps, step: Any = None, aggregate: str | None = None) -> G
     if absolute and short and not absolute.notices:
         return absolute
     try:
-        by_clock = _lay_out(local, seconds, aggregate)
+        by_clock = _lay_out(stamps.on_local_clock() or stamps, seconds, aggregate)
     except InputError:
         return absolute or _lay_out(stamps, seconds, aggregate)
     closes = by_clock.step and by_clock.step.open_per_week
@@ -86,7 +95,7 @@ def lay_out(stamps: Stamps, step: Any = None, aggregate: str | None = None) -> G
         return by_clock
     summer = np.ones(len(by_clock.index), dtype=bool)
     zoned = by_clock.index.tz_localize(index.tz, ambiguous=summer, nonexistent="shift_forward")
-    return replace(by_clock, index=zoned)
+    return replace(by_clock, index=zoned, even=False)
 
 
 def binning_advice(stamps: Stamps, how: str = "mean, sum or count") -> str:
@@ -114,11 +123,11 @@ def _lay_out(stamps: Stamps, bin_seconds: float | None, aggregate: str | None) -
     timed = _is_time(stamps.index)
     if len(ticks) < 2:
         return Grid(stamps.index)
-    spacings = np.diff(ticks)
+    first = ticks.item(1) - ticks.item(0)
     # Months can be equally long by chance, as July and August are.
-    short = not timed or spacings[0] < 28 * DAY * rate
-    if bin_seconds is None and short and spacings[0] > 0 and (spacings == spacings[0]).all():
-        return Grid(stamps.index, None, Step(float(spacings[0] / rate)) if timed else None)
+    short = not timed or first < 28 * DAY * rate
+    if bin_seconds is None and short and first > 0 and is_evenly_spaced(ticks):
+        return Grid(stamps.index, None, plain_step(first / rate) if timed else None, even=True)
 
     distinct = np.unique(ticks)
     combines = bin_seconds is not None or aggregate is not None

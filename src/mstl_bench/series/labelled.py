@@ -1,6 +1,5 @@
 """A series on its regular grid, and the way back to the rows and labels that it came with."""
 
-import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mstl_bench.algorithms.cycles import has_gaps
 from mstl_bench.decomposition import Decomposition
 from mstl_bench.files.stamps import Stamps
 from mstl_bench.parts import Context
@@ -33,7 +33,7 @@ class Labels:
     @property
     def clock(self) -> Clock:
         span = self.index.freq if isinstance(self.index, pd.PeriodIndex) else None
-        return Clock(self.grid.index, self.grid.step, span=span)
+        return Clock(self.grid.index, self.grid.step, span=span, even=self.grid.even)
 
     @property
     def positions(self) -> np.ndarray | None:
@@ -43,7 +43,10 @@ class Labels:
         return np.asarray(part) if self.positions is None else np.asarray(part)[self.positions]
 
     def attach(self, parts: Decomposition) -> Decomposition:
-        """Parts that were fitted on the grid, as pandas Series on the rows."""
+        """Parts that were fitted on the grid, as pandas Series on the rows.
+
+        Making those takes as long as a quick fit, so each waits until it is read.
+        """
 
         def label(part: Any) -> pd.Series:
             return pd.Series(self.on_rows(part), self.index, name=self.name, copy=False)
@@ -56,7 +59,7 @@ class Labels:
             values = values if self.row_values is None else self.row_values
         clock = own.clock or self.clock
         context = Context(own.fitted, values, rows, clock, own.effects, own.forecast)
-        return parts.map_parts(label, positions=self.positions, context=context)
+        return parts.map_parts_later(label, positions=self.positions, context=context)
 
 
 def on_grid(values: np.ndarray, labels: Labels) -> tuple[np.ndarray, Labels]:
@@ -65,7 +68,7 @@ def on_grid(values: np.ndarray, labels: Labels) -> tuple[np.ndarray, Labels]:
     if labels.positions is not None and np.bincount(labels.positions).max() > 1:
         labels = replace(labels, row_values=values)
     values = grid.spread(values)
-    if not math.isnan(values.min()) or not isinstance(grid.index, pd.DatetimeIndex):
+    if not has_gaps(values) or not isinstance(grid.index, pd.DatetimeIndex):
         return values, labels
     if grid.step is None or grid.step.open_per_week:
         return values, labels

@@ -101,3 +101,15 @@ class Step:
             if steps >= (2 if steps.is_integer() else _SHORTEST_FRACTIONAL_CYCLE):
                 cycles.setdefault(steps, name_duration(seconds))
         return cycles
+
+
+@lru_cache
+def plain_step(seconds: float) -> Step:
+    """One object for all series with this step, so that its calendar is worked out once."""
+    return Step(seconds)
+
+
+def is_evenly_spaced(ticks: np.ndarray) -> bool:
+    spacings = ticks[1:] - ticks[:-1]
+    # These are several times quicker than min and max, or than a comparison.
+    return bool(spacings.argmin() == spacings.argmax())

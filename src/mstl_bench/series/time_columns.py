@@ -82,7 +82,9 @@ def _extend(
 ) -> list[Hashable]:
     """Add finer pieces for as long as the rows repeat a time, or the date is not yet whole."""
     cells = table.cells
-    repeats = cells[found].iloc[:_HEAD].astype(str).duplicated().any()
+    head = cells[found].iloc[:_HEAD]
+    typed = all(dtype.kind == "M" for dtype in head.dtypes)
+    repeats = (head if typed else head.astype(str)).duplicated().any()
     if field == "date" and (not repeats or _has_clock(cells[found[0]])):
         return found
     offered: Pieces = {}

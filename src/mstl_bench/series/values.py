@@ -1,5 +1,6 @@
 """Whatever holds a series' values, as a float vector of our own."""
 
+import math
 import sys
 from typing import Any
 
@@ -12,13 +13,15 @@ _NOT_NUMBERS = {"c": "complex numbers", "M": "dates", "m": "durations", "V": "re
 
 def as_floats(y: Any) -> np.ndarray:
     """A new float64 vector with NaN for what is missing, not all missing, without infinities."""
-    if type(y) is np.ndarray and y.dtype == np.float64 and y.ndim == 1:
-        values = y.copy()
+    array = y.values if hasattr(type(y), "iloc") else y
+    if type(array) is np.ndarray and array.dtype == np.float64 and array.ndim == 1:
+        values = array.copy()
     else:
         values = _convert(y)
     if not values.size:
         raise InputError("The series is empty.")
-    if not np.isfinite(values).all():
+    # The sum of squares is quicker than a look at each value, and is mostly finite if they are.
+    if not math.isfinite(np.vdot(values, values)):
         if np.isnan(values).all():
             raise InputError("Every value of the series is missing.")
         if (infinite := np.flatnonzero(np.isinf(values))).size:
@@ -75,6 +78,8 @@ def _place(y: Any, position: int) -> str:
 
 def is_labelled(data: Any) -> bool:
     """Whether the values come with labels, which may be their times."""
+    if type(data) is np.ndarray:
+        return False
     # If pandas was never imported, this is none of its objects.
     pandas = sys.modules.get("pandas")
     if pandas is not None and isinstance(data, (pandas.Series, pandas.DataFrame)):

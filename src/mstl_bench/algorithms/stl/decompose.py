@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from mstl_bench.algorithms.jit import helper
-from mstl_bench.algorithms.lanes import LANES, load, spread, store
+from mstl_bench.algorithms.lanes import LANES, load, store
 from mstl_bench.algorithms.stl.robust import (
     TRUST,
     apply_trust,
@@ -44,22 +44,23 @@ def stl(
     n, period = settings.trend.length, settings.period
     subseries, longer, extra = settings.subseries, settings.longer, n % period
     values, cycles, spare = work[0], work[1], work[2]
-    for i in range(0, n, LANES):
-        store(trend, i, spread(0.0))
 
     for outer in range(settings.outer + 1):
         if robust_work is not None and outer:
             find_trust(y, season, trend, n, robust_work[TRUST])
         for inner in range(settings.inner):
-            # Detrend, and smooth each cycle subseries.
-            subtract(y, trend, n, values)
+            # Detrend, once there is a trend, and smooth each cycle subseries.
+            detrended = y
+            if outer or inner:
+                subtract(y, trend, n, values)
+                detrended = values
             if robust_work is not None and outer:
                 apply_trust(values, n, robust_work)
                 fit_cycles_robustly(subseries, plan, period, period, values, cycles, robust_work)
                 fit_cycles_robustly(longer, plan, period, extra, values, cycles, robust_work)
             else:
-                fit_cycles(subseries, plan, period, period, values, cycles, spare)
-                fit_cycles(longer, plan, period, extra, values, cycles, spare)
+                fit_cycles(subseries, plan, period, period, detrended, cycles, spare)
+                fit_cycles(longer, plan, period, extra, detrended, cycles, spare)
             interpolate_cycles(subseries, period, period - extra, cycles[extra:])
             interpolate_cycles(longer, period, extra, cycles)
 
@@ -67,12 +68,14 @@ def stl(
             average_thrice(cycles, n, period, spare, values)
             fit_points(settings.lowpass, plan, values, spare, season)
             interpolate_points(settings.lowpass, spare, values)
-            subtract(cycles[period:], values, n, season)
+            for i in range(0, n, LANES):
+                seasonal = load(cycles, period + i) - load(values, i)
+                store(season, i, seasonal)
+                store(values, i, load(y, i) - seasonal)
             if not with_trend and outer == settings.outer and inner == settings.inner - 1:
                 break
 
-            # Deseasonalise, and smooth the trend.
-            subtract(y, season, n, values)
+            # The trend is a smooth of what the season leaves.
             if robust_work is not None and outer:
                 fit_points_robustly(settings.trend, plan, values, spare, robust_work)
             else:

@@ -111,5 +111,8 @@ def average_thrice(
     _moving_sums(cycles, period, length + period + 1, spare)
     _moving_sums(spare, period, length + 2, out)
     scale = 1 / (3 * period * period)
+    now = load(out, 0)
     for i in range(0, length, LANES):
-        store(out, i, (load(out, i) + load(out, i + 1) + load(out, i + 2)) * scale)
+        ahead = load(out, i + LANES)
+        store(out, i, (now + delayed(now, ahead, 7) + delayed(now, ahead, 6)) * scale)
+        now = ahead

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import lru_cache
 
 from mstl_bench.algorithms.cycles import slip
 from mstl_bench.algorithms.mstl_rules import whole_period
@@ -16,26 +17,36 @@ _LEAST_PARTING = 1.3
 def warn_of_limits(
     length: int, periods: Sequence[float], windows: Sequence[int | str], robust: bool
 ) -> None:
+    for message in _limits(length, tuple(periods), tuple(windows), robust):
+        _warn(message)
+
+
+@lru_cache(maxsize=256)
+def _limits(
+    length: int, periods: tuple[float, ...], windows: tuple[int | str, ...], robust: bool
+) -> list[str]:
+    messages = []
     for rank, (period, window) in enumerate(zip(periods, windows, strict=True)):
         steps = length if isinstance(window, str) else min(window * period, length)
         if period % 1 and slip(period, whole := whole_period(period), steps) > _MOST_SLIP:
-            _warn(
+            messages.append(
                 f"MSTL fits period {period:g} as {whole}, so its season slips out of step and is "
                 "blurred or lost. Use the method harmonic or str, which take fractions."
             )
         for longer in periods[rank + 1 : rank + 2]:
             # Periods that the whole series cannot part are the shared check's concern.
             if slip(period, longer, steps) < _LEAST_PARTING and slip(period, longer, length) >= 1:
-                _warn(
+                messages.append(
                     f"Periods {period:g} and {longer:g} are so close that a window of {window} "
                     "mixes their seasons. Use windows='periodic', or the method harmonic."
                 )
     if robust and periods and length < 3 * whole_period(periods[-1]):
-        _warn(
+        messages.append(
             f"robust=True needs three cycles of period {periods[-1]:g}: of two values, either may "
             "be the outlier, so one can end up in the season. Use the method harmonic with "
             "robust=True."
         )
+    return messages
 
 
 def warn_of_straight_fill() -> None:

@@ -1,12 +1,13 @@
 """MSTL, compiled, with the defaults and the answers of R's `forecast::mstl`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from mstl_bench.algorithms.boxcox import invert
+from mstl_bench.algorithms.cycles import has_gaps
 from mstl_bench.algorithms.gaps import fill_as_r
 from mstl_bench.algorithms.mstl import mstl
 from mstl_bench.algorithms.mstl_rules import default_window, whole_period
@@ -19,7 +20,13 @@ from mstl_bench.fitting.traits import Traits
 from mstl_bench.methods.mstl.limits import warn_of_limits, warn_of_straight_fill
 from mstl_bench.methods.mstl.options import MOST_LOOPS, STL_OPTIONS, split_by_period
 
-TRAITS = Traits(takes_gaps=True, per_period=tuple(STL_OPTIONS))
+
+def _treats_all_alike(options: Mapping[str, Any]) -> bool:
+    """Whether no setting is to be chosen from a series' values, and no value can be refused."""
+    return options.get("boxcox") is None and "auto" not in str(options.get("windows"))
+
+
+TRAITS = Traits(takes_gaps=True, per_period=tuple(STL_OPTIONS), takes_rows=_treats_all_alike)
 
 # Each season's window is chosen on what the other parts leave, which the first choices change.
 _CHOOSING_ROUNDS = 2
@@ -73,18 +80,18 @@ def fit(
         "inner": inner,
         "outer": outer,
     }
-    whole = [whole_period(period) for period in periods]
+    length, whole = y.shape[-1], [whole_period(period) for period in periods]
     by_period = split_by_period(stl_options, len(periods), takes_auto=True)
     stls, undecided = [], {}
     for rank, chosen in enumerate(by_period):
         window = chosen.pop("windows", default_window(rank))
         if window == "auto":
             window, undecided[rank] = default_window(rank), chosen
-        stls.append(configure(len(y), whole[rank], window, robust=robust, **chosen))
+        stls.append(configure(length, whole[rank], window, robust=robust, **chosen))
     if robust and not any(stl.outer for stl in stls):
         warn_unused(["robust"], "outer is 0" if stls else "there is no season")
 
-    gap_count = int(np.count_nonzero(np.isnan(y)))
+    gap_count = int(np.count_nonzero(np.isnan(y))) if has_gaps(y) else 0
     power = None
     if boxcox is not None:
         power = _power(y, boxcox, whole, gap_count > 0)
@@ -97,7 +104,7 @@ def fit(
         remainder = y - trend - sum(seasons)
         for rank, chosen in undecided.items():
             window = choose_window(seasons[rank], remainder, whole[rank], robust)
-            stls[rank] = configure(len(y), whole[rank], window, robust=robust, **chosen)
+            stls[rank] = configure(length, whole[rank], window, robust=robust, **chosen)
         trend, seasons = mstl(filled, stls, iterate)
 
     settings: dict[str, Any] = {
@@ -106,13 +113,13 @@ def fit(
         "robust": robust,
         **_describe(stls),
     }
-    warn_of_limits(len(y), periods, settings["windows"], robust)
+    warn_of_limits(length, periods, settings["windows"], robust)
     if undecided:
         settings["windows_from"] = "cross-validation"
     if gap_count:
         settings["gaps_filled"] = gap_count
     seasonal = dict(zip(periods, seasons, strict=True))
-    return Decomposition(observed=y, trend=trend, seasonal=seasonal, settings=settings)
+    return Decomposition(y, trend, seasonal, settings)
 
 
 def _filled(y: np.ndarray, periods: list[int], power: float | None) -> tuple[np.ndarray, bool]:
@@ -120,10 +127,10 @@ def _filled(y: np.ndarray, periods: list[int], power: float | None) -> tuple[np.
     return fill_as_r(y, periods[-1:] if power else periods, power)
 
 
-def _power(y: np.ndarray, boxcox: Any, periods: list[int], has_gaps: bool) -> float:
+def _power(y: np.ndarray, boxcox: Any, periods: list[int], gapped: bool) -> float:
     longest = max(periods, default=2)
     power = choose_power(y, boxcox, longest)
-    if has_gaps and boxcox == "auto" and power != 1:
+    if gapped and boxcox == "auto" and power != 1:
         # A cycle with a gap misstates its spread, so choose again from the filled series.
         filled = invert(_filled(transformed(y, power), periods, power)[0], power)
         power = choose_power(np.where(np.isnan(y), filled, y), boxcox, longest)
@@ -132,7 +139,8 @@ def _power(y: np.ndarray, boxcox: Any, periods: list[int], has_gaps: bool) -> fl
 
 def _describe(stls: list[Stl]) -> dict[str, list[Any]]:
     """What was used for each period, under the options' names."""
-    return {name: values.copy() for name, values in _described(*stls).items()}
+    described = _described(*stls)
+    return dict(zip(described, map(list.copy, described.values()), strict=True))
 
 
 @lru_cache(maxsize=256)

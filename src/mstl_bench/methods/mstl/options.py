@@ -33,16 +33,18 @@ def split_by_period(
 ) -> list[dict[str, Any]]:
     """For each of `count` periods, the STL options that are not None, checked."""
     by_period: list[dict[str, Any]] = [{} for _ in range(count)]
-    for name, given in options.items():
-        if given is not None:
-            for chosen, value in zip(by_period, for_each_period(name, given, count), strict=True):
-                if name == "windows" and isinstance(value, str) and value != "periodic":
-                    chosen[name] = _auto(value, takes_auto)
-                elif value is not None:
-                    chosen[name] = whole_number(name, value, *STL_OPTIONS[name])
+    given = [name for name in options if options[name] is not None]
+    if not given:
+        return by_period
+    for name in given:
+        values = for_each_period(name, options[name], count)
+        for chosen, value in zip(by_period, values, strict=True):
+            if name == "windows" and isinstance(value, str) and value != "periodic":
+                chosen[name] = _auto(value, takes_auto)
+            elif value is not None:
+                chosen[name] = whole_number(name, value, *STL_OPTIONS[name])
     if count == 0:
-        given_names = [name for name, given in options.items() if given is not None]
-        warn_unused(given_names, "there is no season")
+        warn_unused(given, "there is no season")
     elif any(one.get("windows") == "periodic" and one.get("seasonal_degree") for one in by_period):
         warn_unused(["seasonal_degree"], "a periodic season does not change")
     return by_period
