@@ -29,7 +29,9 @@ def winner(plan: Plan, contest: Contest) -> str:
 def standing(plan: Plan, contest: Contest, method: str) -> str:
     """Of a method that a user added."""
     one = contest.rows().loc[method]
-    words = {"best": "is the best", "behind": "is behind the best", "": "has no score"}
+    if not one["verdict"]:
+        return f"{contest.title}: {plan.name(method)} has no score."
+    words = {"best": "leads", "behind": "is behind the best"}
     verdict = words.get(one["verdict"], "cannot be told from the best")
     return f"{contest.title}: {plan.name(method)} {verdict}, at {_score(contest, method)}."
 
