@@ -68,3 +68,15 @@ def test_parts_made_by_hand():
 def test_bad_arguments(arguments, message):
     with pytest.raises(InputError, match=message):
         decompose(daily(1), 7).forecast(*arguments)
+
+
+@pytest.mark.parametrize("freak", [9999, 1e9])
+def test_a_freak_last_value_does_not_set_a_robust_forecast(freak):
+    y = 10 + np.sin(2 * np.pi * np.arange(412) / 12) + np.random.default_rng(0).normal(0, 0.2, 412)
+    ahead = decompose(np.r_[y[:399], freak], [12], robust=True).forecast(12)
+    assert rms(ahead["forecast"] - y[400:]) < 0.4
+
+
+def test_values_whose_squares_overflow_are_refused():
+    with pytest.raises(InputError, match="Divide the series"):
+        decompose(1e200 * (2 + np.sin(np.arange(100))), [6]).forecast(1)

@@ -166,7 +166,10 @@ def _tamed(remainder: np.ndarray, work: Working) -> np.ndarray:
     """The remainder with its spikes cut down, so that a last freak value does not set the level."""
     local = median_filter(remainder, 2 * min(_short_cycle(work), 100) + 1, mode="reflect")
     swings = remainder - local
-    limit = _LARGEST_SWING * max(np.quantile(np.abs(swings), 0.8) / 1.2816, remainder.std() / 2)
+    # The spikes themselves must not widen the limit.
+    ceiling = np.quantile(np.abs(remainder), 0.995, method="lower")
+    spread = np.clip(remainder, -ceiling, ceiling).std()
+    limit = _LARGEST_SWING * max(np.quantile(np.abs(swings), 0.8) / 1.2816, spread / 2)
     return local + np.clip(swings, -limit, limit)
 
 

@@ -12,7 +12,11 @@ from mstl_bench.algorithms import boxcox
 from mstl_bench.algorithms.mstl import mstl
 from mstl_bench.algorithms.mstl_rules import default_window, whole_period
 from mstl_bench.algorithms.stl.settings import configure
+from mstl_bench.errors import InputError
 from mstl_bench.parts import Context, Parts
+
+# Sums of squares must stay finite.
+_LARGEST = 1e150
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,8 @@ def working_copy(parts: Parts) -> Working:
         spread = np.interp(np.arange(steps[-1] + 1), steps, part[first_rows])
         return spread if absent is None else np.where(np.bincount(steps), spread, absent)
 
+    if np.nanmax(np.abs(np.asarray(fitted.observed, dtype=np.float64))) > _LARGEST:
+        raise InputError(f"Values over {_LARGEST:g} overflow here. Divide the series by its size.")
     trend = on_steps(fitted.trend)
     if fitted.seasonal_sum is None:
         used = fitted.settings.get("periods_used", ())
