@@ -76,6 +76,11 @@ def set_up(
         months = calendar_months(asked, len(y), clock.step)
         if periods and "clock" not in shared and "clock" not in options and clock.changes():
             warnings.warn(_CLOCK_CHANGE, DecompositionWarning, stacklevel=4)
+    if method.traits.choose_scale and "boxcox" not in shared:
+        cycles = sorted({p for p in periods if 2 <= p < len(y) / 2 and p not in months})
+        chosen, reasons = method.traits.choose_scale(y, cycles)
+        shared = shared if chosen is None else {**shared, "boxcox": chosen}
+        settings = {**settings, "boxcox": chosen, **reasons}
     if "clock" in shared:
         settings["clock"] = shared["clock"]
         if shared["clock"] == "absolute":
