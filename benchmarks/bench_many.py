@@ -1,19 +1,27 @@
-"""1,000 series of 3,601 hours on two cores, beside single calls and statsforecast."""
+"""Many series on two cores and on a Dask cluster, beside single calls, augurs and statsforecast."""
 
-from collections.abc import Iterator
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.timing import Figure, at_most, take_turns
-from mstl_bench import decompose, decompose_many
+from benchmarks.bench_mstl import PERIODS, augurs_fit
+from benchmarks.timing import Figure, at_least, at_most, take_turns
+from mstl_bench import Decomposition, DecompositionWarning, decompose, decompose_many
 from mstl_bench.datasets import vic_elec
 
-SERIES, CORES = 1000, 2
-PERIODS = [24, 168]
-# statsforecast takes most of a second a series, so its time is scaled up from a sample.
-PEER_SAMPLE = 24
+SERIES, SHORT_SERIES, MONTHS, CORES = 1000, 100_000, 120, 2
+# Where a loop over all the series would be slow, its time is scaled up from a sample.
+PEER_SAMPLE, SHORT_SAMPLE = 24, 5000
+
+on_cores = partial(decompose_many, jobs=CORES, progress=False)
 
 
 def run() -> Iterator[Figure]:
@@ -21,34 +29,123 @@ def run() -> Iterator[Figure]:
     noise = np.random.default_rng(0).normal(0, 300, (SERIES, len(demand)))
     arrays = list(demand.to_numpy() + noise)
     wide = pd.DataFrame({f"s{number}": y for number, y in enumerate(arrays)}, demand.index)
-    columns = [column for _, column in wide.items()]
-    long = wide.reset_index().melt("ds", var_name="unique_id", value_name="y")
+    yield from _hourly(wide, arrays)
+    yield from _short()
+    yield from _on_dask(wide)
 
-    contenders = {
+
+def _long(wide: pd.DataFrame) -> pd.DataFrame:
+    return wide.reset_index().melt("ds", var_name="unique_id", value_name="y")
+
+
+def _difference(results: Mapping, expected: Mapping[object, Decomposition]) -> float:
+    return max(
+        np.abs(np.asarray(results[key].remainder) - np.asarray(parts.remainder)).max()
+        for key, parts in expected.items()
+    )
+
+
+def _hourly(wide: pd.DataFrame, arrays: list[np.ndarray]) -> Iterator[Figure]:
+    columns, long = [column for _, column in wide.items()], _long(wide)
+    contenders: dict[str, Callable[[], object]] = {
         "single calls on arrays": lambda: [decompose(y, PERIODS) for y in arrays],
         "single calls on pandas Series": lambda: [decompose(y, PERIODS) for y in columns],
-        "a wide frame": lambda: decompose_many(wide, PERIODS, jobs=CORES, progress=False),
-        "a long frame": lambda: decompose_many(long, PERIODS, jobs=CORES, progress=False),
+        "a wide frame, one core": partial(on_cores, wide, PERIODS, jobs=1),
+        "a wide frame": partial(on_cores, wide, PERIODS),
+        "a long frame": partial(on_cores, long, PERIODS),
+        "a long frame, and back to one": lambda: on_cores(long, PERIODS).to_frame(),
     }
-    expected = decompose(arrays[-1], PERIODS).trend
+    singly = dict(zip(wide, contenders["single calls on arrays"](), strict=True))
     for name in ("a wide frame", "a long frame"):
-        np.testing.assert_array_equal(contenders[name]()[wide.columns[-1]].trend, expected)
+        difference = _difference(contenders[name](), singly)
+        yield at_most(f"Largest difference from single calls, {name}", difference, 0)
+    del singly
+    if find_spec("augurs"):
+        fits = [augurs_fit(y)[0] for y in arrays]
+        contenders["a loop over augurs"] = lambda: [fit() for fit in fits]
 
-    seconds = take_turns(contenders, rounds=7)
+    seconds = take_turns(contenders, rounds=7, seconds_a_turn=0.2)
     for name, taken in seconds.items():
         yield Figure(f"{SERIES:,} series, {name}", taken, "s")
+    gain = seconds["a wide frame, one core"] / seconds["a wide frame"]
+    yield Figure("A wide frame, two cores beside one", gain, "×")
+    if peer := seconds.get("a loop over augurs"):
+        yield at_least(
+            "A wide frame, beside a loop over augurs", peer / seconds["a wide frame"], 60
+        )
+        yield Figure("A long frame, beside a loop over augurs", peer / seconds["a long frame"], "×")
+    else:
+        yield Figure("augurs is not installed", np.nan, "", "installed", False)
     for name in ("a wide frame", "a long frame"):
         share = seconds[name] / seconds["single calls on pandas Series"]
         yield at_most(f"Time for {name}, over single calls on its Series", share, 0.7)
-    share = seconds["a wide frame"] / seconds["single calls on arrays"]
-    yield Figure("Time for a wide frame, over single calls on bare arrays", share, "")
 
     if find_spec("statsforecast") is None:
         yield Figure("statsforecast is not installed, so it was not timed", float("nan"), "")
         return
-    peer = _statsforecast_seconds(long.iloc[: PEER_SAMPLE * len(demand)], arrays[0])
+    peer = _statsforecast_seconds(long.iloc[: PEER_SAMPLE * len(wide)], arrays[0])
     yield Figure(f"{SERIES:,} series, statsforecast (scaled from {PEER_SAMPLE})", peer, "s")
     yield Figure("A long frame, beside statsforecast", peer / seconds["a long frame"], "×")
+
+
+def _short() -> Iterator[Figure]:
+    """Each has a trend, a season of up to ten times the noise, and a phase of its own."""
+    rng, month = np.random.default_rng(0), np.arange(MONTHS)[:, None]
+    size, phase, slope = rng.random((3, SHORT_SERIES))
+    values = 100 + 0.2 * slope * month + 10 * size * np.sin(2 * np.pi * (month / 12 + phase))
+    values += rng.normal(size=values.shape)
+    wide = pd.DataFrame(values, pd.date_range("2010", periods=MONTHS, freq="MS", name="ds"))
+    sample = list(values.T[:SHORT_SAMPLE].copy())
+    contenders = {
+        "a wide frame": partial(on_cores, wide, [12]),
+        "a long frame": partial(on_cores, _long(wide), [12]),
+        "single calls on arrays": lambda: [decompose(y, [12]) for y in sample],
+    }
+    if find_spec("augurs"):
+        fits = [augurs_fit(y, [12])[0] for y in sample]
+        contenders["a loop over augurs"] = lambda: [fit() for fit in fits]
+    with warnings.catch_warnings():
+        # Among so many, a few get a warning by chance. The checks still run.
+        warnings.simplefilter("ignore", DecompositionWarning)
+        seconds = take_turns(contenders, rounds=3)
+    for name, taken in seconds.items():
+        if "frame" not in name:
+            name, taken = (
+                f"{name} (scaled from {SHORT_SAMPLE:,})",
+                taken * SHORT_SERIES / SHORT_SAMPLE,
+            )
+        yield Figure(f"{SHORT_SERIES:,} series of {MONTHS} months, {name}", taken, "s")
+
+
+def _on_dask(wide: pd.DataFrame) -> Iterator[Figure]:
+    if find_spec("distributed") is None:
+        yield Figure("Dask is not installed, so it was not timed", np.nan, "")
+        return
+    from distributed import Client, LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with LocalCluster(CORES, threads_per_worker=1, **local) as cluster, Client(cluster) as client:
+        on_dask = partial(decompose_many, progress=False, executor=client.get_executor())
+        client.run(decompose, wide.iloc[:, 0].to_numpy(), PERIODS, robust=True)
+        robustly = {
+            "threads": partial(on_cores, wide, PERIODS, robust=True),
+            "Dask": partial(on_dask, wide, PERIODS, robust=True),
+        }
+        seconds = take_turns({**robustly, "plain": partial(on_dask, wide, PERIODS)}, rounds=3)
+        yield Figure(f"{SERIES:,} series, a local Dask cluster of two", seconds["plain"], "s")
+        for name in robustly:
+            yield Figure(f"{SERIES:,} series, robust, {name}", seconds[name], "s")
+
+        victim = min(client.run(os.getpid).values())
+        killer = threading.Timer(seconds["Dask"] / 3, os.kill, (victim, signal.SIGKILL))
+        start = time.perf_counter()
+        killer.start()
+        results = robustly["Dask"]()
+        what = "The same on Dask, with a worker killed part-way"
+        yield Figure(what, time.perf_counter() - start, "s")
+        killer.join()
+        yield at_most(f"{what}: series lost", SERIES - len(results), 0)
+        yield at_most(f"{what}: largest difference", _difference(results, robustly["threads"]()), 0)
 
 
 def _statsforecast_seconds(sample: pd.DataFrame, first: np.ndarray) -> float:

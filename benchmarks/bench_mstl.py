@@ -1,4 +1,4 @@
-"""MSTL beside its peers; its first call; and how it grows with the length."""
+"""MSTL beside its peers; where its time goes; its first call; and how it grows."""
 
 import os
 import statistics
@@ -7,11 +7,14 @@ import sys
 import tempfile
 import time
 import tracemalloc
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
+from benchmarks.mstl_profile import profile
 from benchmarks.timing import Figure, at_least, at_most, take_turns
 from mstl_bench import decompose
 from mstl_bench.datasets import vic_elec
@@ -24,15 +27,26 @@ Peer = tuple[Callable[[], object], Callable[..., np.ndarray]]
 
 
 def run() -> Iterator[Figure]:
-    y = vic_elec.hourly().to_numpy()
-    yield from _beside_peers(y)
-    yield from _robust(y)
+    series = vic_elec.hourly()
+    y = series.to_numpy()
+    # Both are still worked out and given at each call. They would only clutter the table.
+    warnings.filterwarnings("ignore", "The series crosses a clock change|Seasonality is left")
+    yield from _beside_peers(series)
+    yield from _beside_r("Robust", y, 20, robust=True)
+    yield from _beside_r("5% missing", _with_gaps(y, 0.05), 25)
+    yield from profile(series, PERIODS)
     yield from _first_call()
     yield from _growth(y)
     yield from _three_periods(y)
 
 
-def _augurs(y: np.ndarray) -> Peer:
+def _with_gaps(y: np.ndarray, share: float) -> np.ndarray:
+    gapped = y.copy()
+    gapped[np.random.default_rng(0).choice(len(y), round(share * len(y)), replace=False)] = np.nan
+    return gapped
+
+
+def augurs_fit(y: np.ndarray, periods: list[int] = PERIODS) -> Peer:
     import augurs
 
     class NoForecast:
@@ -42,7 +56,7 @@ def _augurs(y: np.ndarray) -> Peer:
             self.adjusted = adjusted
 
     model = NoForecast()
-    return lambda: augurs.MSTL.custom_trend(PERIODS, model).fit(y), lambda _: model.adjusted
+    return lambda: augurs.MSTL.custom_trend(periods, model).fit(y), lambda _: model.adjusted
 
 
 def _stl_rs(y: np.ndarray) -> Peer:
@@ -54,7 +68,11 @@ def _stl_rs(y: np.ndarray) -> Peer:
 
 def _r(y: np.ndarray, robust: bool = False) -> Peer:
     r_versions(("forecast",))
+    libraries = os.environ.get("LD_LIBRARY_PATH", "")
     from rpy2 import robjects
+
+    # R adds the system's libraries, and a Python started later could then load the wrong libpython.
+    os.environ["LD_LIBRARY_PATH"] = libraries
 
     # The series is put into R beforehand, so that R is not charged for the crossing.
     prepare = robjects.r(
@@ -90,14 +108,27 @@ def _statsmodels_as_r(y: np.ndarray) -> Peer:
     return call, lambda adjusted: adjusted
 
 
-def _beside_peers(y: np.ndarray) -> Iterator[Figure]:
+def _read_every_part(series: pd.Series) -> object:
+    parts = decompose(series, PERIODS)
+    return parts.observed, parts.trend, parts.seasonal
+
+
+def _beside_peers(series: pd.Series) -> Iterator[Figure]:
     from statsmodels.tsa.seasonal import MSTL
 
+    y = series.to_numpy()
     ours = decompose(y, PERIODS).seasonally_adjusted
-    calls = {"mstl": partial(decompose, y, PERIODS)}
+    # The Series has Melbourne's zone and a clock change, so each call also gives a warning.
+    floors = {"an array": 35, "a pandas Series": 25, "a Series, with every part read": None}
+    calls = {
+        "an array": partial(decompose, y, PERIODS),
+        "a pandas Series": partial(decompose, series, PERIODS),
+        "a Series, with every part read": partial(_read_every_part, series),
+    }
+    _read_every_part(series)
     # The two in Rust work in single precision.
     peers = {
-        "augurs": (_augurs, 1e-2),
+        "augurs": (augurs_fit, 1e-2),
         "stl-rs": (_stl_rs, 1e-2),
         "R's mstl": (_r, 1e-8),
         "statsmodels' STL at R's settings": (_statsmodels_as_r, 1e-8),
@@ -115,41 +146,50 @@ def _beside_peers(y: np.ndarray) -> Iterator[Figure]:
     seconds = take_turns(calls, rounds=9)
     for name, each in seconds.items():
         yield Figure(f"3,601 hours: {name}", 1e3 * each, "ms")
-    our_seconds = seconds.pop("mstl")
-    fastest = min(seconds, key=seconds.__getitem__)
-    yield at_least(f"Speed beside the fastest peer, {fastest}", seconds[fastest] / our_seconds, 20)
-    if "R's mstl" in seconds:
-        yield at_least("Speed beside R's mstl", seconds["R's mstl"] / our_seconds, 10)
+    for name, floor in floors.items() if "augurs" in seconds else ():
+        what, ratio = f"Speed beside augurs: {name}", seconds["augurs"] / seconds[name]
+        yield at_least(what, ratio, floor) if floor else Figure(what, ratio, "×")
+    for name in seconds:
+        if name not in (*floors, "augurs"):
+            yield Figure(f"Speed beside {name}: an array", seconds[name] / seconds["an array"], "×")
 
 
-def _robust(y: np.ndarray) -> Iterator[Figure]:
-    calls = {"mstl": partial(decompose, y, PERIODS, robust=True)}
+def _beside_r(what: str, y: np.ndarray, floor: float, robust: bool = False) -> Iterator[Figure]:
+    calls = {"mstl": partial(decompose, y, PERIODS, robust=robust)}
     ours = calls["mstl"]().seasonally_adjusted
     try:
-        calls["R's mstl"], adjusted = _r(y, robust=True)
-    except NotReadyError:
+        calls["R's mstl"], adjusted = _r(y, robust)
+    except (ImportError, NotReadyError):
         pass  # Reported with the other peers.
     else:
-        difference = np.abs(adjusted(calls["R's mstl"]()) - ours).max() / y.std()
-        yield at_most("Robust: largest difference from R's mstl", difference, 1e-6, "sd")
-    for name, each in take_turns(calls, rounds=7).items():
-        yield Figure(f"Robust, 3,601 hours: {name}", 1e3 * each, "ms")
+        difference = np.abs(adjusted(calls["R's mstl"]()) - ours)[~np.isnan(y)].max() / np.nanstd(y)
+        yield at_most(f"{what}: largest difference from R's mstl", difference, 1e-8, "sd")
+    seconds = take_turns(calls, rounds=11)
+    for name, each in seconds.items():
+        yield Figure(f"{what}, 3,601 hours: {name}", 1e3 * each, "ms")
+    if "R's mstl" in seconds:
+        yield at_least(
+            f"{what}: speed beside R's mstl", seconds["R's mstl"] / seconds["mstl"], floor
+        )
 
 
 def _first_call() -> Iterator[Figure]:
-    script = (
-        "import numpy as np; from mstl_bench import decompose; "
-        f"decompose(np.sin(np.arange(3601.0)), {PERIODS})"
-    )
     with tempfile.TemporaryDirectory() as cache:
 
-        def new_process() -> float:
+        def new_process(robust: bool = False) -> float:
+            script = (
+                "import numpy as np; from mstl_bench import decompose; "
+                f"decompose(np.sin(np.arange(3601) * np.pi / 12), {PERIODS}, robust={robust})"
+            )
             start = time.perf_counter()
             environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
             subprocess.run([sys.executable, "-c", script], env=environment, check=True)
             return time.perf_counter() - start
 
         yield Figure("A new process to its first answer, cold cache", new_process(), "s")
+        yield Figure(
+            "The next to its first robust answer, which compiles more", new_process(True), "s"
+        )
         warm = statistics.median(new_process() for _ in range(3))
         yield Figure("A new process to its first answer, warm cache", warm, "s")
 
@@ -164,13 +204,14 @@ def _peak_bytes(call: Callable[[], object]) -> int:
 
 
 def _growth(y: np.ndarray) -> Iterator[Figure]:
-    gapped = np.where(np.random.default_rng(0).random(len(y)) < 0.02, np.nan, y)
-    for kind, series, rounds in (("", y, 7), (" with gaps", gapped, 1)):
+    for kind, share, rounds in (("", 0, 7), (", 5% missing", 0.05, 3)):
         calls = {
-            f"{times}× the length{kind}": partial(decompose, np.tile(series, times), PERIODS)
-            for times in (1, 10, 300)
+            f"{length:,} points{kind}": partial(
+                decompose, _with_gaps(np.resize(y, length), share), PERIODS
+            )
+            for length in (3601, 36_010, 1_000_000)
         }
-        decompose(series, PERIODS)
+        next(iter(calls.values()))()
         peaks = {name: _peak_bytes(call) for name, call in calls.items()}
         for name, each in take_turns(calls, rounds).items():
             points = len(calls[name].args[0])

@@ -1,9 +1,11 @@
 """decompose() on the series that people really hold."""
 
+import copy
 import datetime
 import pickle
 import subprocess
 import sys
+from dataclasses import FrozenInstanceError, asdict, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -336,3 +338,25 @@ def test_the_result_is_short_to_print_and_can_be_pickled():
     copy = pickle.loads(pickle.dumps(parts))
     pd.testing.assert_frame_equal(copy.to_frame(), parts.to_frame())
     assert copy.settings == parts.settings and copy.settings["robust"] is True
+
+
+def test_parts_that_are_labelled_when_read_behave_as_plain_fields():
+    index = pd.date_range("2024", periods=60, freq="D")
+    y = pd.Series(np.arange(60.0) % 7, index, name="sales")
+
+    def unread():
+        return decompose(y, [7])
+
+    parts, expected = unread(), unread().to_frame()
+    assert parts.trend is parts.trend and parts.seasonal[7] is parts.seasonal[7]
+    for same in (pickle.loads(pickle.dumps(unread())), copy.copy(unread()), replace(unread())):
+        pd.testing.assert_frame_equal(same.to_frame(), expected)
+        assert vars(same).keys() == {field.name for field in fields(same)}
+    assert asdict(unread())["trend"].name == "sales"
+    with pytest.raises(FrozenInstanceError):
+        unread().trend = None
+
+    parts = unread()
+    y.iloc[0], y.name, y.index = 99, "other", range(60)
+    assert parts.observed.iloc[0] == 0 and parts.trend.name == "sales"
+    assert parts.trend.index.equals(index)

@@ -217,7 +217,7 @@ def fit_collection(
     dispatch.check_option_names(
         method.name, request.options.keys() - SHARED_KEYWORDS, method.option_names
     )
-    loaders = list(series.loaders.values())
+    loaders = series.loaders.values()
     if not loaders:
         raise InputError("There are no series to decompose.")
 

@@ -58,7 +58,9 @@ def regress_on_waves(
         times = np.arange(block.steps.start, block.steps.stop)
         rows = np.vstack([y[block.steps] - level, polynomials(times).T])
         rows[:, np.flatnonzero(missing)] = 0.0
-        products[others, others] += rows @ rows.T
+        # The squares of `y` may overflow, and are not used.
+        with np.errstate(over="ignore"):
+            products[others, others] += rows @ rows.T
         products[others, waves] += block.turned(rows @ block.waves)
         if 2 * np.count_nonzero(missing) < len(missing):
             gram = block.gram - _gram(block.waves[missing])

@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from dataclasses import replace
 from queue import SimpleQueue
@@ -31,7 +31,7 @@ Loaded: TypeAlias = dict[int, tuple[np.ndarray, Labels]]
 
 
 def fit_all(
-    loaders: Sequence[Loader],
+    loaders: Collection[Loader],
     request: Request,
     jobs: int | None,
     executor: Executor | None,
@@ -81,7 +81,7 @@ class _Dealer:
         self._finished: SimpleQueue[Future[Parcel]] = SimpleQueue()
         self._again: deque[Loaded] = deque()
 
-    def deal(self, loaders: Sequence[Loader], size: int, at_once: int) -> list[Outcome]:
+    def deal(self, loaders: Collection[Loader], size: int, at_once: int) -> list[Outcome]:
         chunks = self._load(loaders, size)
         try:
             while True:
@@ -97,7 +97,7 @@ class _Dealer:
             for future in self._under_way:
                 future.cancel()
 
-    def _load(self, loaders: Sequence[Loader], size: int) -> Iterator[Loaded]:
+    def _load(self, loaders: Collection[Loader], size: int) -> Iterator[Loaded]:
         chunk: Loaded = {}
         points = 0
         for place, load in enumerate(loaders):

@@ -35,6 +35,22 @@ _FOR_FRAMES = {
 }
 
 
+class Loaders(Mapping[Hashable, Loader]):
+    """Each made when it is asked for. Very many at once would keep the garbage collector busy."""
+
+    def __init__(self, load: Callable[[Any], tuple[np.ndarray, Labels]], sources: Mapping) -> None:
+        self._load, self._sources = load, sources
+
+    def __getitem__(self, key: Hashable) -> Loader:
+        return partial(self._load, self._sources[key])
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._sources)
+
+    def __len__(self) -> int:
+        return len(self._sources)
+
+
 @dataclass(frozen=True)
 class Collection:
     """Series by key, with the names that the keys' columns get in a long table."""
@@ -110,8 +126,9 @@ def split(data: Any, id: Any = None, time: Any = None, value: Any = None) -> Col
             series, notices = _split_frame(data, id, time, value)
         except InputError as error:
             raise InputError(_reworded(str(error))) from None
-        loaders = {key: partial(_for_frames, load, notices) for key, load in series.loaders.items()}
-        return replace(series, loaders=loaders)
+        return replace(
+            series, loaders=Loaders(partial(_for_frames, notices=notices), series.loaders)
+        )
     if any(column is not None for column in (id, time, value)):
         raise InputError("`id=`, `time=` and `value=` name columns, so they need a DataFrame.")
     if isinstance(data, list | tuple):
@@ -121,7 +138,7 @@ def split(data: Any, id: Any = None, time: Any = None, value: Any = None) -> Col
             f"decompose_many takes a DataFrame, a dict or a list; not {type(data).__name__}. "
             "For an array with one series in each column, pass pandas.DataFrame(array)."
         )
-    return Collection({key: partial(_load_any, y) for key, y in data.items()})
+    return Collection(Loaders(_load_any, data))
 
 
 def _split_frame(
@@ -195,9 +212,7 @@ def _split_frame(
     return Collection(stacked(keys, stamps, numbers, name, rows=frame.index), ids), tuple(notices)
 
 
-def _columns(
-    frame: pd.DataFrame, names: list[Hashable], index: pd.Index, grid: Grid
-) -> dict[Hashable, Loader]:
+def _columns(frame: pd.DataFrame, names: list[Hashable], index: pd.Index, grid: Grid) -> Loaders:
     """A wide frame's series. Plain floats skip pandas, which would cost as much as the fit."""
     floats = set(frame.dtypes[names]) == {np.dtype(np.float64)}
     matrix = (
@@ -206,13 +221,14 @@ def _columns(
 
     ready = None if matrix is None or grid.positions is not None else _if_faultless(matrix)
 
-    def load(place: int, name: Hashable) -> tuple[np.ndarray, Labels]:
+    def load(place: int) -> tuple[np.ndarray, Labels]:
+        name = names[place]
         if ready is not None:
             return ready[:, place], Labels(index, name, grid)
         values = as_floats(frame[name] if matrix is None else matrix[:, place])
         return on_grid(values, Labels(index, name, grid))
 
-    return {name: partial(load, place, name) for place, name in enumerate(names)}
+    return Loaders(load, {name: place for place, name in enumerate(names)})
 
 
 def _if_faultless(values: np.ndarray) -> np.ndarray | None:
@@ -233,7 +249,7 @@ def stacked(
     *,
     rows: pd.Index | None = None,
     place: Callable[[Stamps], Grid] = lay_out,
-) -> dict[Hashable, Loader]:
+) -> Loaders:
     """A long table's series: labelled as their own rows are, or without `rows`, by their grids."""
     times = None if stamps is None else stamps.index
     ticks = getattr(times, "asi8", None)
@@ -264,7 +280,7 @@ def stacked(
             return on_grid(own if ready is None else own.copy(), labels)
         return own, labels
 
-    return {key: partial(load, members) for key, members in groups(ids)}
+    return Loaders(load, dict(groups(ids)))
 
 
 def groups(ids: pd.DataFrame) -> Iterator[tuple[Hashable, np.ndarray | slice]]:
