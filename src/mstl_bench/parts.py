@@ -8,6 +8,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
+ONE_DAY, ONE_MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
+
 
 class Parts(Protocol):
     """`Decomposition` calls `plots/` and `uses/`, so they know it by this outline alone."""
@@ -54,7 +56,12 @@ class Moments:
     def first_months(self, months: int) -> np.ndarray:
         """The first month of each one's month, quarter or other run of `months`."""
         own = self.wall.to_numpy().astype("datetime64[M]")
-        return own - own.astype(np.int64) % months
+        return own - own.astype(np.int64) % months * ONE_MONTH
+
+    def month_bounds(self, months: int) -> tuple[np.ndarray, np.ndarray]:
+        """The first day of each one's run of `months`, and the day after its last."""
+        first = self.first_months(months)
+        return first.astype("datetime64[D]"), (first + months * ONE_MONTH).astype("datetime64[D]")
 
 
 class Timekeeper(Protocol):

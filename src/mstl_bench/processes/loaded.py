@@ -98,8 +98,9 @@ class Recorder:
 
     def __init__(self, ignored: Iterable[Path] = ()) -> None:
         self._folder = os.getcwd()  # noqa: PTH109
-        library = sysconfig.get_path("stdlib")
-        self._ignored = (*SYSTEM, f"{library}/", *(f"{path.resolve()}/" for path in ignored))
+        # A conda environment keeps its time zones and fonts under share/.
+        pythons = f"{sysconfig.get_path('stdlib')}/", f"{sys.base_prefix}/share/"
+        self._ignored = (*SYSTEM, *pythons, *(f"{path.resolve()}/" for path in ignored))
         self._read: dict[str, str] = {}
         self._written: set[str] = set()
         self._modules: set[str] = set()

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from mstl_bench.parts import ONE_DAY, ONE_MONTH
 from mstl_bench.series.spacing import JITTER
 from mstl_bench.series.steps import DAY, MONTH, YEAR, Step
 
@@ -26,8 +27,8 @@ def by_months(index: pd.DatetimeIndex, days: np.ndarray) -> Placed | None:
     if len(seen) < len(days):
         return None
     starts, positions, step = _in_months(months, int(np.gcd.reduce(np.diff(seen))), seen[0])
-    last_days = (starts + 1).astype("datetime64[D]") - 1
-    day = np.minimum(starts.astype("datetime64[D]") + int(index.day.max()) - 1, last_days)
+    last_days = (starts + ONE_MONTH).astype("datetime64[D]") - ONE_DAY
+    day = np.minimum(starts.astype("datetime64[D]") + int(index.day.max() - 1) * ONE_DAY, last_days)
     times = day.astype(index.dtype)
     times[positions] = index.to_numpy()
     return pd.DatetimeIndex(times), positions, step

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mstl_bench.errors import InputError
-from mstl_bench.parts import Moments
+from mstl_bench.parts import ONE_DAY, ONE_MONTH, Moments
 from mstl_bench.series.calendar_steps import later_parts
 from mstl_bench.series.steps import DAY, MONTH, WEEK, Step, is_evenly_spaced
 
@@ -158,10 +158,10 @@ def _offset_changes(zone: datetime.tzinfo, first: int, last: int) -> bool:
 
 def _later_months(wall: pd.DatetimeIndex, months: np.ndarray) -> pd.DatetimeIndex:
     """The same day of later months, or their last."""
-    starts = wall[-1].to_datetime64().astype("datetime64[M]") + months
+    starts = wall[-1].to_datetime64().astype("datetime64[M]") + months * ONE_MONTH
     day = 31 if wall.is_month_end.all() else int(wall.day.max())
-    last_days = (starts + 1).astype("datetime64[D]") - 1
-    days = np.minimum(starts.astype("datetime64[D]") + (day - 1), last_days)
+    last_days = (starts + ONE_MONTH).astype("datetime64[D]") - ONE_DAY
+    days = np.minimum(starts.astype("datetime64[D]") + (day - 1) * ONE_DAY, last_days)
     return pd.DatetimeIndex(days) + (wall[-1] - wall[-1].normalize())
 
 

@@ -17,7 +17,7 @@ from mstl_bench.algorithms.hats import hats, row_products
 from mstl_bench.algorithms.shrinkage import Prior
 from mstl_bench.errors import DecompositionWarning, InputError
 from mstl_bench.fitting.option_checks import whole_number
-from mstl_bench.parts import Moments
+from mstl_bench.parts import ONE_DAY, Moments
 from mstl_bench.series.clock import Clock
 from mstl_bench.series.holidays import read_holidays
 from mstl_bench.series.steps import DAY, WEEK
@@ -43,11 +43,10 @@ class HolidayTerm:
         self.window = _window(self._holidays.reach if window is None else window)
         self._seconds, self._months = clock.step.seconds, clock.months_a_step
         first, after = self._spans(when)
-        found = self._holidays.between(first[0].item(), (after[-1] - 1).item())
+        last = after[-1] - ONE_DAY
+        found = self._holidays.between(first[0].item(), last.item())
         if not found:
-            _notice(
-                f"No holiday falls between {first[0]} and {after[-1] - 1}, so they add nothing."
-            )
+            _notice(f"No holiday falls between {first[0]} and {last}, so they add nothing.")
         if self._holidays.calendars and self._seconds < DAY and str(clock.index.tz) == "UTC":
             _notice(
                 "The times are in UTC, so holidays start at midnight UTC. "
@@ -73,7 +72,7 @@ class HolidayTerm:
         """Which moments each holiday touches."""
         first, after = self._spans(when)
         dates: dict[str, list[Any]] = {}
-        for day, name in self._holidays.between(first.min().item(), (after.max() - 1).item()):
+        for day, name in self._holidays.between(first.min().item(), (after.max() - ONE_DAY).item()):
             dates.setdefault(name, []).append(day)
         ordered = {name: np.array(days, "datetime64[D]") for name, days in dates.items()}
         return {
@@ -84,16 +83,15 @@ class HolidayTerm:
     def _spans(self, when: Moments) -> tuple[np.ndarray, np.ndarray]:
         """Each step's first day, and the day after its last."""
         if self._months:
-            months = when.first_months(self._months)
-            return months.astype("datetime64[D]"), (months + self._months).astype("datetime64[D]")
+            return when.month_bounds(self._months)
         days = when.wall.to_numpy().astype("datetime64[D]")
-        return days, days + max(round(self._seconds / DAY), 1)
+        return days, days + max(round(self._seconds / DAY), 1) * ONE_DAY
 
     def _blocks(self, when: Moments) -> Iterator[tuple[list[Prior], sparse.csr_array]]:
         """For each shape, its product with every kind of day that takes it."""
         first, after = self._spans(when)
-        margin = max(*self.window, 1)
-        days = np.arange(first.min() - margin, after.max() + margin)
+        margin = max(*self.window, 1) * ONE_DAY
+        days = np.arange(first.min() - margin, after.max() + margin, ONE_DAY)
         kinds = list(self._kinds_of_day(days))
         lengths = (after - first).astype(np.int64)
         starts = np.r_[0, lengths.cumsum()]

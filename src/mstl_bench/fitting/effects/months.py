@@ -52,8 +52,7 @@ class MonthSeason:
     def _shapes(self, when: Moments) -> tuple[sparse.csr_array, list[str]]:
         times = when.wall.to_numpy()
         days = times.astype("datetime64[D]")
-        months = when.first_months(self._months)
-        first, after = (start.astype("datetime64[D]") for start in (months, months + self._months))
+        first, after = when.month_bounds(self._months)
         working = np.is_busday(days)
         counts = [
             ((days - first).astype(np.int64), 31 * self._months),
@@ -84,7 +83,7 @@ class TradingDays:
         self.priors: list[Prior] = [((self.name, kind), 0) for kind in kinds]
 
     def columns(self, when: Moments, regressors: Mapping[str, np.ndarray]) -> sparse.csr_array:
-        first, after = _bounds(when, self._months)
+        first, after = when.month_bounds(self._months)
         counts = np.column_stack(
             [np.busday_count(first, after, weekmask=day) for day in np.eye(7, dtype=int).tolist()]
         )
@@ -122,10 +121,5 @@ class MonthLength:
         return boxcox.transform(actual, self._power) - boxcox.transform(standard, self._power)
 
     def _ratio(self, when: Moments) -> np.ndarray:
-        first, after = _bounds(when, self._months)
+        first, after = when.month_bounds(self._months)
         return (after - first).astype(np.int64) / (self._months * MONTH / DAY)
-
-
-def _bounds(when: Moments, months: int) -> tuple[np.ndarray, np.ndarray]:
-    first = when.first_months(months)
-    return first.astype("datetime64[D]"), (first + months).astype("datetime64[D]")

@@ -132,7 +132,7 @@ def _warm_up(task: Task) -> Task:
         values += np.sin(2 * np.pi * steps / period)
     if np.isnan(task.values).any():
         values[5] = np.nan
-    times = None if task.times is None else np.datetime64("2001", "D") + steps
+    times = None if task.times is None else np.datetime64("2001") + steps * np.timedelta64(1, "D")
     regressors = {name: rng.standard_normal(len(steps)) for name in task.regressors}
     asked = replace(task.asked, horizon=min(task.asked.horizon, 2))
     return replace(
