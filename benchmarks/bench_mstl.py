@@ -20,6 +20,7 @@ from mstl_bench import decompose
 from mstl_bench.datasets import vic_elec
 from mstl_bench.errors import NotReadyError
 from mstl_bench.methods.r.probe import r_versions
+from mstl_bench.methods.r.startup import start_r
 
 PERIODS = [24, 168]
 # The call to time, and a function from its result to the seasonally adjusted series.
@@ -68,11 +69,8 @@ def _stl_rs(y: np.ndarray) -> Peer:
 
 def _r(y: np.ndarray, robust: bool = False) -> Peer:
     r_versions(("forecast",))
-    libraries = os.environ.get("LD_LIBRARY_PATH", "")
+    start_r()
     from rpy2 import robjects
-
-    # R adds the system's libraries, and a Python started later could then load the wrong libpython.
-    os.environ["LD_LIBRARY_PATH"] = libraries
 
     # The series is put into R beforehand, so that R is not charged for the crossing.
     prepare = robjects.r(

@@ -19,11 +19,12 @@ fit <- function(y, periods) {
     "helpers/inner.R": "unused <- 1",
 }
 SCRIPT = """
-import json
+import json, os
 from mstl_bench import decompose
 from mstl_bench.methods.r.bridge import loaded
-before = loaded()
+before, libraries = loaded(), os.environ.get("LD_LIBRARY_PATH")
 parts = decompose([1, 2, 6], [], "method.R")
+assert os.environ.get("LD_LIBRARY_PATH") == libraries, "a Python started now might not run"
 print(json.dumps({"level": parts.trend[0], "before": before, "after": loaded(), **parts.settings}))
 """
 

@@ -79,7 +79,7 @@ def _session() -> tuple[Any, Any]:
     """rpy2's interface, and an R function that lists the files sourced."""
     # rpy2 parses what Rscript prints, which a talkative profile would spoil. So R starts without
     # its profiles, and reads them afterwards.
-    with _without_profiles(), warnings.catch_warnings():
+    with _environment_for_starting(), warnings.catch_warnings():
         # rpy2 reports each environment variable that R's own start-up script sets.
         warnings.filterwarnings("ignore", "Environment variable")
         from rpy2 import rinterface
@@ -112,14 +112,15 @@ def _profiles(r_home: str) -> list[Path]:
 
 
 @contextmanager
-def _without_profiles() -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in _PROFILE_VARIABLES}
+def _environment_for_starting() -> Iterator[None]:
+    # rpy2 adds the system's libraries, and a Python started later would load the wrong libpython.
+    before = {name: os.environ.get(name) for name in (*_PROFILE_VARIABLES, "LD_LIBRARY_PATH")}
     os.environ.update(dict.fromkeys(_PROFILE_VARIABLES, os.devnull))
     try:
         yield
     finally:
         for name, value in before.items():
             if value is None:
-                del os.environ[name]
+                os.environ.pop(name, None)
             else:
                 os.environ[name] = value
