@@ -16,16 +16,13 @@ from numba.core.serialize import dumps
 class ForgivingCache(FunctionCache):
     """What cannot be read is compiled afresh, and what cannot be written is kept in memory."""
 
+    # Whether this process compiled a kernel that the next one would load from disk.
+    has_saved = False
+
     def __init__(self, function: Any) -> None:
         super().__init__(function)
-        self._save_failed = False
         stamp = self._impl.locator.get_source_stamp(), _imported_code(function.__globals__)
         self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, stamp)
-
-    @property
-    def cache_path(self) -> str | None:
-        """None once saving has failed, which tells a study that the next process gains nothing."""
-        return None if self._save_failed else self._cache_path
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -41,7 +38,8 @@ class ForgivingCache(FunctionCache):
         try:
             super().save_overload(sig, data)
         except Exception:
-            self._save_failed = True
+            return
+        ForgivingCache.has_saved = True
 
 
 def _imported_code(namespace: Mapping[str, Any]) -> list[int]:

@@ -168,7 +168,8 @@ class Recorder:
         if event == "open" and not isinstance(arguments[0], int):
             file, _, flags = arguments
             if flags & (os.O_WRONLY | os.O_RDWR):
-                self._written.add(os.path.abspath(os.fsdecode(file)))  # noqa: PTH100
+                if self._follows(path := os.path.abspath(os.fsdecode(file))):  # noqa: PTH100
+                    self._written.add(path)
             else:
                 self.note(os.fsdecode(file))
 

@@ -4,8 +4,9 @@ import pandas as pd
 
 from mstl_bench.report.by_source.contests import Contest
 from mstl_bench.report.tables.layout import number
-from mstl_bench.scoring.standings import FEWEST_SOURCES
+from mstl_bench.scoring.standings import FEWEST_SOURCES, SET_ASIDE
 from mstl_bench.study.plan import Plan
+from mstl_bench.wording import counted
 
 
 def winner(plan: Plan, contest: Contest) -> str:
@@ -24,6 +25,21 @@ def winner(plan: Plan, contest: Contest) -> str:
         return f"{sentence} Its lead over every other method is inconclusive."
     names = " and ".join(filter(None, (", ".join(level[:-1]), level[-1])))
     return f"{sentence} Its lead over {names} is inconclusive."
+
+
+def set_aside(contest: Contest) -> str:
+    """The caveat of a lead: how it fares on the sources that had no part in any tuning."""
+    rows = contest.rows(SET_ASIDE)
+    best = contest.rows().query("verdict == 'best'").index.intersection(rows.index)
+    if not len(best):
+        return ""
+    ours, rivals = rows.loc[best[0]], rows.drop(best)
+    level = (rivals["verdict"] != "behind").sum()
+    return (
+        f" On the {counted(ours['n_sources'], 'source')} set aside from tuning it has "
+        f"{number(ours['score'], contest.form)}"
+        + (f", and no proven lead over {counted(level, 'other method')}." if level else ".")
+    )
 
 
 def standing(plan: Plan, contest: Contest, method: str) -> str:

@@ -84,7 +84,8 @@ def _verdict(scores: Scores, found: list[Contest]) -> list[Block]:
         for contest in first
         if method in contest.rows().index
     ]
-    blocks: list[Block] = [*map(Lead, [*own, *(findings.winner(plan, one) for one in first)])]
+    winners = [findings.winner(plan, one) + findings.set_aside(one) for one in first]
+    blocks: list[Block] = [*map(Lead, [*own, *winners])]
     blocks.append(tables.headline(scores, found, (ALL,)))
     if (apart := tables.headline(scores, found, (SET_ASIDE, OTHERS))).rows:
         names = ", ".join(plan.config["set_aside"])

@@ -9,14 +9,5 @@ import sys
 
 
 def any_just_cached() -> bool:
-    """Whether this process compiled a kernel of ours that the next one would load from disk."""
-    if "numba" not in sys.modules:
-        return False
-    from numba.core.dispatcher import Dispatcher
-
-    return any(
-        isinstance(value, Dispatcher) and value.stats.cache_path and value.stats.cache_misses
-        for name, module in list(sys.modules.items())
-        if name.startswith("mstl_bench.algorithms")
-        for value in vars(module).values()
-    )
+    caching = sys.modules.get("mstl_bench.algorithms.kernel_cache")
+    return bool(caching and caching.ForgivingCache.has_saved)

@@ -40,6 +40,7 @@ class _Worker:
     method: registry.Method
     interpreter: Any = None
     reported: Loaded | None = None
+    has_fitted = False
 
 
 def load(use: str, python: str | None) -> Answer:
@@ -68,7 +69,8 @@ def fit(task: Task, options: dict[str, Any]) -> Answer:
         finished = Fit(outcome, result_columns(parts))
     except BaseException as error:  # sys.exit() in a method is a failure like any other
         finished = Fit(_failure(error))
-    if not gc.get_freeze_count():
+    if not _Worker.has_fitted:
+        _Worker.has_fitted = True
         # What the first call imported is here to stay, and need not be searched again.
         gc.freeze()
         gc.set_threshold(700)
