@@ -19,7 +19,7 @@ def text_of(page):
     return " ".join((ROOT / page).read_text().split())
 
 
-@pytest.mark.parametrize("study", ["paper", "reference", "fair", "harmonic"])
+@pytest.mark.parametrize("study", ["paper", "reference", "fair", "harmonic", "real"])
 def test_each_published_file_has_its_manifest_s_checksum(study):
     checksums = manifest.read(PUBLISHED / study)["sha256"]
     assert {name: file_digest(PUBLISHED / study / name) for name in checksums} == checksums
@@ -40,8 +40,23 @@ def test_the_advice_quotes_the_fair_leaderboard():
     board = read_csv(PUBLISHED / "fair", "leaderboard").query("scope == 'overall'")
     for row in board.itertuples():
         assert f"| {row.method} | {row.relative_rmse:.2f} |" in text_of("docs/which-method.md")
-    harmonic = board.set_index("method")["relative_rmse"]["Harmonic"]
-    assert f"{harmonic:.2f} of MSTL's" in text_of("README.md")
+
+
+def test_the_advice_and_the_readme_quote_the_real_study():
+    headline = read_csv(PUBLISHED / "real", "headline").set_index(["scope", "method"])
+    for row in headline.loc["all"].dropna(subset=["fill_mae", "forecast_mae"]).itertuples():
+        fill = f"{row.fill_mae:.2f} ({row.fill_mae_low:.2f}–{row.fill_mae_high:.2f})"
+        assert f"| {fill} | {row.forecast_mae:.2f} (" in text_of("docs/which-method.md")
+    every, apart, plain = (
+        headline.loc[key, ["fill_mae", "forecast_mae"]]
+        for key in [("all", "Auto-holidays"), ("set_aside", "Auto-holidays"), ("all", "Auto")]
+    )
+    for words, scores in [
+        ("gaps with {:.2f} of the error of R's `na.interp`, and forecasts with {:.2f} of", every),
+        ("set aside it has {:.2f} and {:.2f}", apart),
+        ("without them `auto` has {:.2f} and {:.2f}", plain),
+    ]:
+        assert words.format(*scores) in text_of("README.md")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
