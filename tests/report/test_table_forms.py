@@ -8,7 +8,7 @@ import studies
 
 from mstl_bench.report.tables.files import read_csv, write_csv
 from mstl_bench.report.tables.latex import escape_latex, to_latex
-from mstl_bench.report.tables.layout import Entry, Table, escape_markdown, number, row
+from mstl_bench.report.tables.layout import Entry, Table, escape_markdown, number, row, to_markdown
 from mstl_bench.report.tables.tabulating import data_tables, write_tables
 
 
@@ -75,3 +75,8 @@ def test_text_stays_text_in_a_spreadsheet_and_labels_read_back(tmp_path):
 @pytest.mark.parametrize(("value", "text"), [(np.nan, "–"), (0.01234, "0.0123"), (np.inf, "inf")])
 def test_numbers(value, text):
     assert number(value) == text
+
+
+def test_bold_may_come_from_a_comparison_of_numpy_values():
+    best = Entry("0.5", bold=np.float64(0.5) < 1)
+    assert "**0.5**" in to_markdown(Table("A.", ["Score"], "r", [row(best)]))

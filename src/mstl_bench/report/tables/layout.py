@@ -70,7 +70,9 @@ def to_markdown(table: Table) -> str:
     def styled(entry: Entry) -> str:
         pieces = (entry.text, entry.bold), (entry.beside, entry.beside_bold)
         return " ".join(
-            "**" * bold + escape_markdown(text) + "**" * bold for text, bold in pieces if text
+            f"**{escape_markdown(text)}**" if bold else escape_markdown(text)
+            for text, bold in pieces
+            if text
         )
 
     lines = [escape_markdown(table.caption), "", line(map(escape_markdown, table.columns))]
