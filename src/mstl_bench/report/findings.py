@@ -53,7 +53,7 @@ def verdict(scores: Scores, board: pd.DataFrame) -> tuple[list[str], list[str]]:
 
 
 def _fewest(plan: Plan) -> int:
-    return min(cell.n_series for cell in plan.cells.values())
+    return min(cell.n_series for cell in plan.ranked_cells())
 
 
 def _standing(scores: Scores, row: Any, ranked: pd.DataFrame) -> str:

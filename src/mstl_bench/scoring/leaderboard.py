@@ -48,9 +48,7 @@ def leaderboards(scores: Scores) -> tuple[pd.DataFrame, pd.DataFrame]:
                 rows.append({**keys, **_standing(scores, label, entered, contests, left_out)})
         return pd.DataFrame(rows).sort_values(relative_column(scores), kind="stable")
 
-    settings = plan.config["dataset_settings"]
-    ranked = [cell for cell in plan.cells.values() if settings[cell.dataset].get("ranked", True)]
-    scopes = [(OVERALL, ranked or list(plan.cells.values()))]
+    scopes = [(OVERALL, plan.ranked_cells())]
     scopes += [(name, plan.cells_of(name)) for name in plan.config["datasets"]]
     board = [standings(cells, (), scope=scope) for scope, cells in scopes]
 

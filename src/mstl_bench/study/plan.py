@@ -111,6 +111,11 @@ class Plan:
     def cells_of(self, dataset: str) -> list[Cell]:
         return [cell for cell in self.cells.values() if cell.dataset == dataset]
 
+    def ranked_cells(self) -> list[Cell]:
+        """Those that the overall leaderboard rests on."""
+        settings, cells = self.config["dataset_settings"], list(self.cells.values())
+        return [cell for cell in cells if settings[cell.dataset].get("ranked", True)] or cells
+
     def entries(self) -> Iterator[tuple[Entrant, Cell]]:
         for entrant in self.entrants.values():
             yield from ((entrant, self.cells[name]) for name in entrant.options)
