@@ -16,7 +16,8 @@ from mstl_bench.atomic import atomic_write
 # In inches: the text of an A4 page, and one of its two columns.
 PAGE, COLUMN = 6.3, 3.3
 DOTS_AN_INCH = 200
-MARKERS = "osD^vP<>Xh"
+# One more than the colours, so that no pair of them repeats.
+MARKERS = "osD^vP<>Xh*"
 # Beyond this a method has blown up, and would squeeze all the others into a line.
 LARGEST_DRAWN = 1e6
 # Readers with colour blindness can tell these apart.
