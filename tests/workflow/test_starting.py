@@ -85,3 +85,12 @@ def test_a_built_wheel_runs_in_any_folder(project):
     assert str(site / "mstl_bench" / "_workflow") in project.run()
     assert project.table("replication").empty and project.table("claims").empty
     assert "paper" not in (project.results / "README.md").read_text()
+
+
+def test_the_scheduler_wakes_only_when_a_job_ends(project):
+    project.add_method("Slow", "time.sleep(0.6)")
+    project.config["batch_size"] = 2
+    project.score("--verbose", cores=1)
+    [log] = (project.folder / ".snakemake" / "log").iterdir()
+    text = log.read_text()
+    assert 0 < text.count("Resources before job selection") <= text.count("Finished jobid") + 1

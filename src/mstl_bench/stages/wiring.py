@@ -66,6 +66,10 @@ class Wiring:
         """From here on the run is real: nothing that is known to be wrong stays in the folder."""
         assert self._audit
         claim(self.study)
+        if self._workflow.local_exec:
+            # With this limiter, each finished job wakes the scheduler once a second from then on,
+            # and each waking looks at every waiting job. No local run nears its 100 jobs a second.
+            self._workflow.scheduler.job_rate_limiter = None
         self._console.say(*cluster.take_over(self.study, self._workflow), *self._audit.notices())
         for label in self._refit:
             shutil.rmtree(self.study / "fits" / self.plan.entrants[label].slug, ignore_errors=True)
