@@ -5,7 +5,7 @@ import studies
 
 from mstl_bench import Decomposition, Task
 from mstl_bench.paper import caveats, contents, published
-from mstl_bench.paper.claims import Case, Claim, claims_table
+from mstl_bench.paper.claims import Case, Claim, _medians, claims_table
 from mstl_bench.paper.readings import readings_tables
 from mstl_bench.paper.replication import replication_table, tally
 from mstl_bench.paper.window_fits import MEASURES, families, window_file
@@ -157,3 +157,12 @@ def test_each_reading_meets_the_values_that_it_bears_on(plan_with):
     rmse = rmse.assign(**as_ours().iloc[0, 3:])
     table = readings_tables(plan, rmse)["readings"].set_index("reading")
     assert table["n_values"].tolist() == [208, 24, 24, 48, 52, 4, 4, 24, 208]
+
+
+@pytest.mark.parametrize(("series", "columns"), [(1, 1), (6, 1), (7, 3), (8, 4)])
+def test_a_resampled_median_is_that_of_the_repeated_series(series, columns):
+    rng = np.random.default_rng(series)
+    values = rng.random((series, columns)).round(1)
+    weights = np.vstack([rng.multinomial(size, [1 / series] * series, 20) for size in (4, 9)])
+    expected = [np.median(np.repeat(values, row, axis=0)) for row in weights]
+    np.testing.assert_array_equal(_medians(values, 1.0 * weights), expected)

@@ -10,7 +10,7 @@ import pandas as pd
 from mstl_bench.paper import contents, published, windows
 from mstl_bench.report.findings import ENOUGH_SERIES
 from mstl_bench.report.tables.names import cell_title, component_title
-from mstl_bench.scoring.scores import Scores
+from mstl_bench.scoring.scores import RESAMPLES_AT_ONCE, Scores
 from mstl_bench.scoring.significance import SIGNIFICANT, pooled_p_value
 from mstl_bench.study.plan import Cell
 
@@ -229,4 +229,12 @@ class _Judge:
 
 def _medians(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """For each row of weights. `values` has a row for each series, and any number of columns."""
-    return np.array([np.median(np.repeat(values, row, axis=0)) for row in weights.astype(int)])
+    order = np.argsort(values, axis=None)
+    rising, series = values.ravel()[order], order // values.shape[1]
+    medians = []
+    for some in np.array_split(weights.astype(int), -(-len(weights) // RESAMPLES_AT_ONCE)):
+        reached = some[:, series].cumsum(axis=1)
+        total = reached[:, -1:]
+        low, high = ((reached > rank).argmax(axis=1) for rank in ((total - 1) // 2, total // 2))
+        medians.append((rising[low] + rising[high]) / 2)
+    return np.concatenate(medians)

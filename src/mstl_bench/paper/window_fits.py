@@ -34,10 +34,14 @@ def score_windows(study: Path, cell: Cell, settings: Mapping[str, Any]) -> None:
     with atomic_write(window_file(study, cell)) as stream:
         stream.write(",".join(["series", "s1", "s2", *MEASURES]).encode() + b"\n")
         for tasks in map(batches.read_tasks, layout.data_files(study, cell)):
-            rows = []
-            for pair, (number, task) in itertools.product(pairs, tasks.items()):
-                parts = decompose(task.values, task.periods, windows=list(pair), **options)
-                errors = np.array([part - task.truth[k] for k, part in parts.components().items()])
-                mse = np.nanmean(errors**2, axis=1)
-                rows.append([number, *pair, *np.sqrt(mse), np.sqrt(mse.mean())])
-            np.savetxt(stream, rows, fmt="%.8g", delimiter=",")
+            for number, task in tasks.items():
+                fits = [
+                    decompose(task.values, task.periods, windows=list(pair), **options).components()
+                    for pair in pairs
+                ]
+                errors = np.array([list(parts.values()) for parts in fits])
+                errors -= np.array([task.truth[name] for name in fits[0]])
+                mse = np.nanmean(errors**2, axis=2)
+                rmse = np.sqrt(np.column_stack([mse, mse.mean(axis=1)]))
+                rows = np.column_stack([np.full(len(pairs), number), pairs, rmse])
+                np.savetxt(stream, rows, fmt="%.8g", delimiter=",")

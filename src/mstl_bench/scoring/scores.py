@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,14 @@ from mstl_bench.study.plan import Cell, Plan
 from mstl_bench.study.store import layout
 
 RESAMPLES_AT_ONCE = 50
+
+
+@lru_cache(maxsize=32)
+def _draws(seed: int, cell: str, count: int, size: int, wanted: int) -> np.ndarray:
+    """Each method and metric asks for the same ones."""
+    rng = random_stream(seed, f"resample {cell}")
+    draws = rng.multinomial(size, np.full(count, 1 / count), wanted)
+    return draws.astype(np.min_scalar_type(draws.max()))
 
 
 @dataclass(frozen=True)
@@ -117,12 +126,11 @@ class Scores:
 
         The draws are the same for every method, so ratios between methods are paired.
         """
-        rng = random_stream(self.plan.config["seed"], f"resample {cell.name}")
-        count, wanted = int(among.sum()), int(self.plan.config["resamples"])
-        chances = np.full(count, 1 / count)
-        for done in range(0, wanted, RESAMPLES_AT_ONCE):
-            weights = np.zeros((min(RESAMPLES_AT_ONCE, wanted - done), len(among)))
-            weights[:, among] = rng.multinomial(size or count, chances, len(weights))
+        config, count = self.plan.config, int(among.sum())
+        draws = _draws(config["seed"], cell.name, count, size or count, int(config["resamples"]))
+        for some in np.split(draws, range(RESAMPLES_AT_ONCE, len(draws), RESAMPLES_AT_ONCE)):
+            weights = np.zeros((len(some), len(among)))
+            weights[:, among] = some
             yield weights
 
     def series_table(self) -> pd.DataFrame:

@@ -96,3 +96,29 @@ def test_any_cut_or_flipped_byte_is_seen(tmp_path):
     file.write_bytes(whole[:100])
     with pytest.raises(InputError, match=r"is damaged\. Run the study again"):
         archive.read(file)
+
+
+def test_an_archive_s_arrays_are_read_as_numpy_reads_them(tmp_path):
+    arrays = {
+        "0/trend": np.linspace(0, 1, 7),
+        "0/columns": np.asfortranarray(np.arange(6.0).reshape(2, 3)),
+        "0/empty": np.empty((0, 2)),
+        "0/scalar": np.array(2.5),
+        "1/times": np.datetime64("2001", "us") + np.arange(3),
+        "1/flags": np.array([True, False]),
+        "1/words": np.array(["γ", "two"]),
+        "1/swapped": np.arange(3, dtype=">i4"),
+    }
+    archive.write(file := tmp_path / "a.npz", {}, arrays)
+    read = archive.read(file)[1]
+    assert list(read) == list(arrays)
+    with np.load(file) as by_numpy:
+        for name, values in read.items():
+            np.testing.assert_array_equal(values, by_numpy[name], strict=True)
+            assert values.flags.writeable
+
+
+def test_an_archive_is_never_unpickled(tmp_path):
+    archive.write(file := tmp_path / "a.npz", {}, {"x": np.array([{"a": 1}])})
+    with pytest.raises(archive.DamagedError):
+        archive.read(file)

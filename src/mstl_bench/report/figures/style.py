@@ -47,7 +47,20 @@ VECTOR_METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 def save(figure: Figure, stem: Path) -> None:
-    _settle_layout(figure)
+    """The layout is worked out once for all forms. With an engine, each save would draw twice."""
+    figure.set_dpi(DOTS_AN_INCH)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    # Each save ends by taking up the engine that these name.
+    with rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+        figure.set_layout_engine(None)
+        _save_png(figure, stem)
+        for form, metadata in VECTOR_METADATA.items():
+            with atomic_write(f"{stem}.{form}") as stream:
+                figure.savefig(stream, format=form, metadata=metadata)
+
+
+def _save_png(figure: Figure, stem: Path) -> None:
     full_colour = io.BytesIO()
     figure.savefig(full_colour, format="png", dpi=DOTS_AN_INCH, pil_kwargs={"compress_level": 0})
     # It looks the same in few colours, and is far smaller.
@@ -57,18 +70,6 @@ def save(figure: Figure, stem: Path) -> None:
     image.putpalette(palette)
     with atomic_write(f"{stem}.png") as stream:
         image.save(stream, format="png")
-    for form, metadata in VECTOR_METADATA.items():
-        with atomic_write(f"{stem}.{form}") as stream:
-            figure.savefig(stream, format=form, metadata=metadata)
-
-
-def _settle_layout(figure: Figure) -> None:
-    """Once for all forms. With any layout engine, even "none", each save would draw twice."""
-    figure.set_dpi(DOTS_AN_INCH)
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-    with rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
-        figure.set_layout_engine(None)
 
 
 def plain_log_ticks(axis: Axis) -> None:

@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,9 @@ from mstl_bench.study.formats import FORMAT_VERSION, check_format
 
 MARK = b"crc32="
 COMMENT_BYTES = len(MARK) + 8
+META = "meta.npy"
+# Two bytes follow, with the length of the header.
+PLAIN_NPY = np.lib.format.magic(1, 0)
 
 
 class DamagedError(InputError):
@@ -38,7 +42,8 @@ def write(path: Path, meta: Mapping[str, Any], arrays: Mapping[str, Any]) -> Non
 
 def read(path: Path) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     with _opened(path) as (meta, archive):
-        return meta, {name: archive[name] for name in archive.files if name != "meta"}
+        entries = (entry for entry in archive.infolist() if entry.filename != META)
+        return meta, {e.filename.removesuffix(".npy"): _array(archive.read(e)) for e in entries}
 
 
 def read_meta(path: Path) -> dict[str, Any]:
@@ -62,11 +67,27 @@ def _comment(content: memoryview) -> bytes:
     return b"%s%08x" % (MARK, zlib.crc32(content))
 
 
+def _array(entry: bytes) -> np.ndarray:
+    """Parsing a header takes NumPy longer than all else, and a batch's arrays share a few."""
+    if not entry.startswith(PLAIN_NPY):
+        return np.lib.format.read_array(io.BytesIO(entry))
+    rest = entry[len(PLAIN_NPY) :]
+    start = 2 + int.from_bytes(rest[:2], "little")
+    shape, is_fortran, dtype = _header(rest[:start])
+    values = np.frombuffer(rest, dtype, offset=start)
+    return values.reshape(shape, order="F" if is_fortran else "C").copy("K")
+
+
+@lru_cache(maxsize=256)
+def _header(header: bytes) -> tuple[tuple[int, ...], bool, np.dtype]:
+    return np.lib.format.read_array_header_1_0(io.BytesIO(header))
+
+
 @contextmanager
-def _opened(path: Path) -> Iterator[tuple[dict[str, Any], Any]]:
+def _opened(path: Path) -> Iterator[tuple[dict[str, Any], zipfile.ZipFile]]:
     try:
-        with path.open("rb") as stream, np.load(stream) as archive:
-            meta = json.loads(archive["meta"].item())
+        with zipfile.ZipFile(path) as archive:
+            meta = json.loads(_array(archive.read(META)).item())
             check_format(meta, path)
             yield meta, archive
     except (InputError, FileNotFoundError):
