@@ -40,15 +40,16 @@ def run() -> Iterator[Figure]:
 
 
 def _beside_the_reference() -> Iterator[Figure]:
-    """The reference study's CPU time, scaled up from its sample to the paper's series."""
-    paper, reference = (
-        pd.read_csv(PUBLISHED / study / "tables" / "timing.csv", index_col=["dataset", "method"])
-        for study in ("paper", "reference")
+    """The reference study fits each series with R's tools and with ours, in one run."""
+    timing, agreement = (
+        pd.read_csv(PUBLISHED / "reference" / "tables" / f"{name}.csv")
+        for name in ("timing", "agreement")
     )
-    ours = paper["cpu_seconds"].sum()
-    theirs = (reference["cpu_seconds"] / reference["n_series"] * paper["n_series"]).sum()
-    yield Figure("The paper's fits, CPU time", ours / 60, "min")
-    yield Figure("The same with R's forecast and stR, scaled up", theirs / 60, "min")
+    twins = agreement[agreement["component"] == "trend"]
+    theirs = timing["cpu_seconds"].sum()
+    ours = theirs - twins["cpu_seconds"].sum() + twins["twin_cpu_seconds"].sum()
+    yield Figure("The paper's fits with the built-in methods, CPU time", ours / 60, "min")
+    yield Figure("The same with R's forecast and stR", theirs / 60, "min")
     yield at_least("Their ratio", theirs / ours, 10)
 
 

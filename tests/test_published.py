@@ -1,11 +1,14 @@
 """The committed results are whole, and the docs quote them rightly."""
 
+import itertools
 import re
+import runpy
 from pathlib import Path
 
 import pytest
 
 from mstl_bench.paper.chapter import finding
+from mstl_bench.paper.replication import tally
 from mstl_bench.processes.loaded import file_digest
 from mstl_bench.report.tables.files import read_csv
 from mstl_bench.study.store import manifest
@@ -25,15 +28,30 @@ def test_each_published_file_has_its_manifest_s_checksum(study):
     assert {name: file_digest(PUBLISHED / study / name) for name in checksums} == checksums
 
 
-def test_the_readme_gives_the_published_finding():
-    replication, claims = (
-        read_csv(PUBLISHED / "paper", name) for name in ("replication", "claims")
-    )
+@pytest.mark.parametrize("study", ["reference", "paper"])
+def test_the_readme_gives_the_published_finding(study):
+    replication, claims = (read_csv(PUBLISHED / study, name) for name in ("replication", "claims"))
     assert len(replication) == 208
     assert finding(replication, claims) in text_of("README.md")
-    medians = replication.groupby("method")["d"].median()
+    counts = tally(replication)
+    row = "| {replicates} | {inconclusive} | {differs} | {within} |".format(**counts)
+    assert row in text_of("docs/replication.md")
+
+
+def test_the_readme_gives_the_replication_s_distances():
+    medians = read_csv(PUBLISHED / "reference", "replication").groupby("method")["d"].median()
     for method, median in medians.items():
         assert f"{method} {median:.2f}" in text_of("README.md")
+
+
+def test_each_value_that_differs_is_put_down_to_something():
+    tables = runpy.run_path(str(ROOT / "scripts" / "explain_differences.py"))["tables"]()
+    page = text_of("docs/replication.md")
+    for row in itertools.chain(*tables.values()):
+        assert f"| {' | '.join(row)} |" in page
+    for row in tables["differing"][1:]:
+        cause = page.partition(f"| {' | '.join(row)} | ")[2]
+        assert cause.startswith(("The paper", "Our reading", "Our impl", "Chance", "Unexplained"))
 
 
 def test_the_advice_quotes_the_fair_leaderboard():

@@ -56,8 +56,9 @@ CAREFUL_READER = [
         "STR",
         "hourly",
         "A daily shape also repeats weekly, so the data do not say which hourly season it belongs "
-        "to. The paper's hourly STR errors are large and nearly equal for the two seasons, and "
-        "cancel in their sum. They most likely measure how its solver broke that tie.",
+        "to. On a few series stR leaves that to rounding, and the two seasons take opposite errors "
+        "whose size depends on R's BLAS. The paper's large and nearly equal hourly STR errors most "
+        "likely measure that.",
     ),
     (
         "Prophet",
