@@ -1,11 +1,13 @@
 import os
 import re
+import subprocess
 
 import pytest
 
 from mstl_bench.errors import NotReadyError
 from mstl_bench.methods.r import probe as r_probe
 from mstl_bench.methods.r.probe import r_packages, r_versions
+from mstl_bench.study.planning.fingerprint import r_code
 
 
 @pytest.fixture
@@ -31,6 +33,17 @@ def test_packages_are_read_from_code_alone(tmp_path, code, packages):
     path = tmp_path / "method.R"
     path.write_text(code)
     assert r_packages(path) == packages
+
+
+@pytest.mark.r
+def test_another_blas_makes_an_r_method_other_code(tmp_path, monkeypatch):
+    (file := tmp_path / "mine.R").write_text("fit <- function(y, periods) NULL")
+    before = r_code(file)
+    ask = ["Rscript", "-e", 'cat(extSoftVersion()[["BLAS"]])']
+    assert subprocess.check_output(ask, text=True).endswith(before.versions["R-BLAS"])
+    found = {**r_probe._probe(()), "R-BLAS": "/opt/mkl/libblas.so"}
+    monkeypatch.setattr(r_probe, "_probe", lambda packages: found)
+    assert r_code(file).versions == {**before.versions, "R-BLAS": "mkl/libblas.so"}
 
 
 @pytest.mark.r

@@ -34,6 +34,7 @@ _INSTALL_RPY2 = "Install mstl-bench's `r` extra: in the clone, run pip install -
 
 # R may print anything as it starts, so the answer is the line that follows this mark.
 _MARK = "mstl-bench probe:"
+_BLAS = "R-BLAS"
 _CHILD = f"""
 import json, sys
 from importlib.metadata import version
@@ -48,6 +49,7 @@ load = r.evalr('''function(name) {{
 found = {{name: list(load(r.StrSexpVector([name]))) for name in sys.argv[1:]}}
 found["R"] = ["ok", r.evalr("as.character(getRversion())")[0]]
 found["rpy2"] = ["ok", version("rpy2")]
+found["{_BLAS}"] = ["ok", r.evalr('extSoftVersion()[["BLAS"]]')[0]]
 print("\\n{_MARK}" + json.dumps(found), flush=True)
 """
 
@@ -81,10 +83,19 @@ def r_versions(packages: tuple[str, ...]) -> dict[str, str]:
     Raises:
         NotReadyError: with what is missing and how to install it.
     """
+    return {name: version for name, version in _found(packages).items() if name != _BLAS}
+
+
+def r_blas(packages: tuple[str, ...]) -> dict[str, str]:
+    """R's linear algebra library, whose rounding can decide a fit. Its folder tells its kind."""
+    return {_BLAS: "/".join(Path(_found(packages)[_BLAS]).parts[-2:]) or "unknown"}
+
+
+def _found(packages: tuple[str, ...]) -> dict[str, str]:
     outcome = _probe(tuple(sorted(set(packages))))
     if isinstance(outcome, str):
         raise NotReadyError(outcome)
-    return dict(outcome)
+    return outcome
 
 
 @cache
@@ -129,7 +140,7 @@ def _probe(packages: tuple[str, ...]) -> dict[str, str] | str:
         for name, (state, detail) in found.items()
         if state != "ok"
     ]
-    return " ".join(problems) or {name: found[name][1] for name in ("R", "rpy2", *packages)}
+    return " ".join(problems) or {name: found[name][1] for name in ("R", "rpy2", *packages, _BLAS)}
 
 
 def _how_to_install(package: str) -> str:

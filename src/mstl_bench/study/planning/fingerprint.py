@@ -89,9 +89,10 @@ def method_code(use: str, python: str | None = None) -> Code:
 
 
 def r_code(path: Path) -> Code:
-    from mstl_bench.methods.r.probe import r_packages, r_versions
+    from mstl_bench.methods.r.probe import r_blas, r_packages, r_versions
 
-    return files_code([path]) | Code(versions=r_versions(r_packages(path)))
+    packages = r_packages(path)
+    return files_code([path]) | Code(versions=r_versions(packages) | r_blas(packages))
 
 
 def python_code(path: Path, function: str, own_package: str | None = None) -> Code:
