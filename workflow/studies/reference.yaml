@@ -1,7 +1,7 @@
 # The paper with its authors' tools: R's forecast and stR packages, through rpy2.
 # It takes many hours. Add `--config series=3` for the first three series of each cell.
 study: reference
-batch_size: 15
+batch_size: 50
 
 method_settings:
   MSTL: { use: mstl_r }
