@@ -94,3 +94,10 @@ def test_the_scheduler_wakes_only_when_a_job_ends(project):
     [log] = (project.folder / ".snakemake" / "log").iterdir()
     text = log.read_text()
     assert 0 < text.count("Resources before job selection") <= text.count("Finished jobid") + 1
+
+
+def test_a_user_s_limit_on_the_rate_of_jobs_is_kept(project):
+    project.add_method("Quick")
+    project.score("--verbose", "--max-jobs-per-timespan", "7/1s")
+    [log] = (project.folder / ".snakemake" / "log").iterdir()
+    assert "'_job_count': 7" in log.read_text()

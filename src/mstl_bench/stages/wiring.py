@@ -28,6 +28,8 @@ from mstl_bench.study.store import layout, manifest
 JOB_MB = 1000
 # A cluster refuses a job that asks for more than its queue allows, and a day is commonly allowed.
 LONGEST_JOB_MINUTES = 24 * 60
+# Snakemake's own: this many jobs in this many seconds.
+DEFAULT_RATE_LIMIT = (100, 1)
 SCORING_STAGES = ("score", "tabulate", "report", "summary")
 
 
@@ -66,10 +68,7 @@ class Wiring:
         """From here on the run is real: nothing that is known to be wrong stays in the folder."""
         assert self._audit
         claim(self.study)
-        if self._workflow.local_exec:
-            # With this limiter, each finished job wakes the scheduler once a second from then on,
-            # and each waking looks at every waiting job. No local run nears its 100 jobs a second.
-            self._workflow.scheduler.job_rate_limiter = None
+        self._drop_default_rate_limit()
         self._console.say(*cluster.take_over(self.study, self._workflow), *self._audit.notices())
         for label in self._refit:
             shutil.rmtree(self.study / "fits" / self.plan.entrants[label].slug, ignore_errors=True)
@@ -91,6 +90,18 @@ class Wiring:
         self._progress.start()
         if threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGINT, self._interrupt)
+
+    def _drop_default_rate_limit(self) -> None:
+        """No local run nears it, and a limit that the user has set is kept.
+
+        With a limiter, each finished job wakes the scheduler once a second from then on, and each
+        waking looks at every waiting job.
+        """
+        scheduler = self._workflow.scheduler
+        limiter = scheduler.job_rate_limiter
+        is_default = limiter and (limiter.max_jobs, limiter.timespan) == DEFAULT_RATE_LIMIT
+        if is_default and self._workflow.local_exec:
+            scheduler.job_rate_limiter = None
 
     def _interrupt(self, *_: object) -> None:
         """Snakemake waits for the jobs in flight, and Ctrl-C does not reach their workers."""
