@@ -58,7 +58,11 @@ def likeness(labels: Labels) -> Hashable:
 
 
 def fit_rows(
-    method: Method, rows: np.ndarray, labels: Labels, periods: Any, options: Mapping[str, Any]
+    method: Method,
+    rows: np.ndarray,
+    labels: Labels | None,
+    periods: Any,
+    options: Mapping[str, Any],
 ) -> Decomposition | None:
     """Parts as matrices, not yet checked. None where each series needs steps of its own.
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
+import scipy
 
 from mstl_bench.scoring.scores import Scores
 from mstl_bench.study.plan import Cell, Plan
@@ -50,7 +50,9 @@ def _tables(scores: Scores, cell: Cell, metric: str) -> Iterator[pd.DataFrame]:
         entered = {k: one for k, one in methods.items() if (column, component) in one.columns()}
         losses = np.array([one.loss(made_from)[:, column] for one in entered.values()])
         failed = np.array([made_from @ ~one.finished for one in entered.values()])
-        ranks = rankdata(np.where(np.isnan(losses) | (failed > 0), np.inf, losses), axis=0)
+        ranks = scipy.stats.rankdata(
+            np.where(np.isnan(losses) | (failed > 0), np.inf, losses), axis=0
+        )
         against = 0 if component == PARTS_ALONE else column
         for place, (label, one) in enumerate(entered.items()):
             both = made_from * (one.finished & baseline.finished)

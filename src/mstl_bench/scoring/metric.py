@@ -1,5 +1,6 @@
 """A metric: one file whose `score(task, result)` turns a fit into a few sums."""
 
+import math
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -63,9 +64,11 @@ class Scorer:
                 raise InputError(f"The metric {self.name} must return a dict by component.")
             for component, given in scored.items():
                 numbers = np.asarray(given, dtype=np.float64).ravel()
-                if len(numbers := numbers[~np.isnan(numbers)]):
-                    spread = np.sum((numbers - numbers.mean()) ** 2)
-                    sums[str(component)] = float(numbers.sum()), len(numbers), float(spread)
+                if math.isnan(total := numbers.sum()):
+                    total = (numbers := numbers[~np.isnan(numbers)]).sum()
+                if count := len(numbers):
+                    spread = np.square(numbers - total / count).sum()
+                    sums[str(component)] = float(total), count, float(spread)
         return sums
 
 

@@ -116,7 +116,10 @@ class Scores:
     def only_summed(self, cell: Cell) -> bool:
         """Whether a method in this cell gave only the sum of its seasons."""
         seasons = {name for name in self._components[cell.name] if name.startswith("seasonal_")}
-        given = [set(self.sums(label, cell)["component"]) for label in self.plan.methods_in(cell)]
+        given = [
+            set(self.sums(label, cell)["component"].unique())
+            for label in self.plan.methods_in(cell)
+        ]
         return any(names & seasons == {SEASON_SUM} for names in given)
 
     def resamples(

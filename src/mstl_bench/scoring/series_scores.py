@@ -1,6 +1,7 @@
 """Reduce each fit to a few sums, one batch at a time, so that memory does not grow with a study."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -85,20 +86,27 @@ def joined(loaded: Loaded, more: Loaded, label: str) -> Loaded:
 
 def signature(task: Task) -> float:
     """Tells one series from another, though not from itself as another processor rounds it."""
-    columns = np.nan_to_num([task.values, *task.truth.values()], nan=-1.0).ravel()
-    return float(np.sqrt(np.mean((columns * np.sin(np.arange(len(columns)) ** 2.0)) ** 2)))
+    columns = np.concatenate([task.values, *task.truth.values()])
+    if not np.isfinite(columns).all():
+        columns = np.nan_to_num(columns, nan=-1.0)
+    return float(np.sqrt(np.mean((columns * _scrambler(len(columns))) ** 2)))
+
+
+@lru_cache(maxsize=1)
+def _scrambler(length: int) -> np.ndarray:
+    return np.sin(np.arange(length) ** 2.0)
 
 
 def _outcome_row(number: int, task: Task, fit: Fit, cell: Cell) -> list[Any]:
     outcome = fit.outcome
     own_tags = {tag: value for tag, value in task.tags.items() if tag not in cell.tags}
-    filler = ""
-    if outcome.ok and np.isnan(task.values).any():
+    filler, known = "", task.values[~np.isnan(task.values)]
+    if outcome.ok and len(known) < len(task.values):
         filler = "shared" if outcome.settings.get("gaps_filled") else "own"
     return [
         *(number, outcome.status, outcome.reason, outcome.log),
         *(outcome.wall_seconds, outcome.cpu_seconds, bool(outcome.settings.get("dropped_periods"))),
-        *(filler, float(np.nanstd(task.values, ddof=1)), signature(task)),
+        *(filler, float(known.std(ddof=1)), signature(task)),
         *(outcome.answered_by, *(str(own_tags.get(tag, "")) for tag in FURTHER_COLUMNS[1:])),
     ]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy  # Its stats load when first used, which spares most studies a second.
 
 from mstl_bench.datasets.task import random_stream
 from mstl_bench.scoring.by_series import SCORE_KEYS, baseline_in
@@ -49,7 +49,9 @@ def interval(resampled: np.ndarray, sources: int) -> np.ndarray:
     """The 95% percentile interval of each column, widened as Student's t is for so few sources."""
     ends = np.full((2, resampled.shape[1]), np.nan)
     if sources >= FEWEST_SOURCES:
-        tail = stats.norm.sf(np.sqrt(sources / (sources - 1)) * stats.t.ppf(0.975, sources - 1))
+        tail = scipy.stats.norm.sf(
+            np.sqrt(sources / (sources - 1)) * scipy.stats.t.ppf(0.975, sources - 1)
+        )
         known = ~np.isnan(resampled).all(axis=0)
         if known.any():
             tails = [tail, 1 - tail]
@@ -60,7 +62,7 @@ def interval(resampled: np.ndarray, sources: int) -> np.ndarray:
 def critical_difference(methods: int, sources: int) -> float:
     """Nemenyi's: two mean ranks that are closer than this do not differ at the 5% level."""
     spread = np.sqrt(methods * (methods + 1) / (12 * sources))
-    return float(stats.studentized_range.ppf(0.95, methods, np.inf) * spread)
+    return float(scipy.stats.studentized_range.ppf(0.95, methods, np.inf) * spread)
 
 
 def _scopes(table: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:

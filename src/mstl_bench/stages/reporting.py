@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mstl_bench.atomic import write_text
+from mstl_bench.atomic import atomic_write, write_text
 from mstl_bench.paper.contents import window_cells
 from mstl_bench.paper.window_fits import window_file
 from mstl_bench.stages import steps
@@ -28,7 +28,9 @@ def write_scores(study: Path, plan: Plan, entrant: Entrant, cell: Cell) -> None:
 
         scored = score_cell(study, plan, entrant, cell, load_scorers(plan.config))
     (file := layout.score_file(study, entrant, cell)).parent.mkdir(parents=True, exist_ok=True)
-    write_text(file, json.dumps(scored))
+    with atomic_write(file) as stream:
+        # Piece by piece: the whole text would take as much memory again as the scores.
+        stream.writelines(map(str.encode, json.JSONEncoder().iterencode(scored)))
 
 
 def write_tables(scores: "Scores") -> None:

@@ -85,6 +85,6 @@ def _ranked(scores: Scores, label: str) -> list[tuple[float, str, int]]:
 def _load(scores: Scores, label: str, name: str, number: int) -> tuple[Task, Decomposition]:
     cell = scores.plan.cells[name]
     place = number // cell.batch_size
-    task = batches.read_tasks(layout.data_files(scores.study, cell)[place])[number]
+    task = batches.read_tasks(layout.data_files(scores.study, cell)[place], only=number)[number]
     fit_file = layout.fit_files(scores.study, scores.plan.entrants[label], cell)[place]
-    return task, batches.read_fits(fit_file)[number].result(task)
+    return task, batches.read_fits(fit_file, only=number)[number].result(task)

@@ -18,7 +18,7 @@ def examples(scores: Scores, dataset: str) -> Figure:
     figure = Figure(figsize=(PAGE, 0.7 + 0.9 * len(cells)))
     axes = figure.subplots(len(cells), sharex=True, squeeze=False)[:, 0]
     for ax, cell in zip(axes, cells, strict=True):
-        first = _first_batch(scores, cell)[0]
+        first = _first_batch(scores, cell, only=0)[0]
         ax.plot(first.values, linewidth=0.4, label="observed")
         for name, label, width in (("trend", "true trend", 1), (HELD_OUT, "held out", 0.4)):
             if name in first.truth:
@@ -62,8 +62,8 @@ def _with_legend(figure: Figure) -> Figure:
     return figure
 
 
-def _first_batch(scores: Scores, cell: Cell) -> dict[int, Task]:
-    return batches.read_tasks(layout.data_files(scores.study, cell)[0])
+def _first_batch(scores: Scores, cell: Cell, only: int | None = None) -> dict[int, Task]:
+    return batches.read_tasks(layout.data_files(scores.study, cell)[0], only=only)
 
 
 def _original(scores: Scores, cell: Cell) -> Task:

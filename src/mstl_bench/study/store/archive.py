@@ -31,7 +31,9 @@ class DamagedError(InputError):
 def write(path: Path, meta: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
     packed = io.BytesIO()
     text = json.dumps({"format_version": FORMAT_VERSION, **meta})
-    np.savez(packed, meta=np.bytes_(text), **arrays)
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, array in {"meta": np.bytes_(text), **arrays}.items():
+            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), _entry(np.asarray(array)))
     # A zip ends with the length of its comment.
     content = packed.getbuffer()
     content[-2:] = COMMENT_BYTES.to_bytes(2, "little")
@@ -40,10 +42,11 @@ def write(path: Path, meta: Mapping[str, Any], arrays: Mapping[str, Any]) -> Non
         stream.write(_comment(content))
 
 
-def read(path: Path) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+def read(path: Path, prefix: str = "") -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """Only the arrays whose names begin with `prefix` are read."""
     with _opened(path) as (meta, archive):
-        entries = (entry for entry in archive.infolist() if entry.filename != META)
-        return meta, {e.filename.removesuffix(".npy"): _array(archive.read(e)) for e in entries}
+        names = (name for name in archive.namelist() if name != META and name.startswith(prefix))
+        return meta, {name.removesuffix(".npy"): _array(archive.read(name)) for name in names}
 
 
 def read_meta(path: Path) -> dict[str, Any]:
@@ -67,8 +70,25 @@ def _comment(content: memoryview) -> bytes:
     return b"%s%08x" % (MARK, zlib.crc32(content))
 
 
+def _entry(array: np.ndarray) -> bytes:
+    """As `np.save` writes it. Making a header takes NumPy longer than all else."""
+    if array.dtype.kind not in "biuf":
+        stream = io.BytesIO()
+        np.save(stream, array)
+        return stream.getvalue()
+    return _header_of(array.shape, array.dtype.str) + array.tobytes()
+
+
+@lru_cache(maxsize=256)
+def _header_of(shape: tuple[int, ...], dtype: str) -> bytes:
+    stream = io.BytesIO()
+    fields = {"descr": dtype, "fortran_order": False, "shape": shape}
+    np.lib.format.write_array_header_1_0(stream, fields)
+    return stream.getvalue()
+
+
 def _array(entry: bytes) -> np.ndarray:
-    """Parsing a header takes NumPy longer than all else, and a batch's arrays share a few."""
+    """Parsing a header is as slow, and a batch's arrays share a few."""
     if not entry.startswith(PLAIN_NPY):
         return np.lib.format.read_array(io.BytesIO(entry))
     rest = entry[len(PLAIN_NPY) :]

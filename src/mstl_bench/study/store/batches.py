@@ -136,8 +136,10 @@ def write_tasks(path: Path, tasks: Mapping[int, Task], loaded: Loaded) -> None:
     _write(path, meta, series, Origin(loaded, digests))
 
 
-def read_tasks(path: Path, tags: Mapping[str, Any] | None = None) -> dict[int, Task]:
-    meta, series = _read(path)
+def read_tasks(
+    path: Path, tags: Mapping[str, Any] | None = None, only: int | None = None
+) -> dict[int, Task]:
+    meta, series = _read(path, only)
     tasks = {}
     for number, columns in series.items():
         details = meta.get("details", {}).get(str(number), {})
@@ -157,13 +159,14 @@ def read_tasks(path: Path, tags: Mapping[str, Any] | None = None) -> dict[int, T
 
 
 def write_fits(path: Path, fits: Mapping[int, Fit], origin: Origin) -> None:
-    outcomes = {number: asdict(fit.outcome) for number, fit in fits.items()}
+    outcomes = {number: vars(fit.outcome) for number, fit in fits.items()}
     _write(path, {"outcomes": outcomes}, {n: fit.columns for n, fit in fits.items()}, origin)
 
 
-def read_fits(path: Path) -> dict[int, Fit]:
-    meta, series = _read(path)
-    return {n: Fit(outcome, series.get(n, {})) for n, outcome in _outcomes(meta).items()}
+def read_fits(path: Path, only: int | None = None) -> dict[int, Fit]:
+    meta, series = _read(path, only)
+    outcomes = _outcomes(meta).items()
+    return {n: Fit(outcome, series.get(n, {})) for n, outcome in outcomes if only in (None, n)}
 
 
 def read_outcomes(path: Path) -> dict[int, Outcome]:
@@ -213,8 +216,8 @@ def _write(path: Path, meta: dict[str, Any], series: Mapping[int, Columns], orig
     archive.write(path, {**meta, "origin": asdict(origin)}, arrays)
 
 
-def _read(path: Path) -> tuple[dict[str, Any], dict[int, Columns]]:
-    meta, arrays = archive.read(path)
+def _read(path: Path, only: int | None) -> tuple[dict[str, Any], dict[int, Columns]]:
+    meta, arrays = archive.read(path, "" if only is None else f"{only}/")
     series: dict[int, Columns] = defaultdict(dict)
     for key, values in arrays.items():
         number, _, name = key.partition("/")
