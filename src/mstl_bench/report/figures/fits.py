@@ -18,10 +18,9 @@ CYCLES_SHOWN = 6
 
 
 def median_and_worst(scores: Scores, label: str) -> Figure:
-    ranked = _ranked(scores, label)
-    if not ranked:
+    chosen = shown_fits(scores, label)
+    if not chosen:
         return style.nothing_to_draw("No finished fit")
-    chosen = {"Median": ranked[len(ranked) // 2], "Worst": ranked[-1]}
     fits = {kind: _load(scores, label, name, n) for kind, (_, name, n) in chosen.items()}
     rows = max(len(task.truth) for task, _ in fits.values())
     figure = Figure(figsize=(style.PAGE, 0.9 + 0.85 * rows))
@@ -32,6 +31,12 @@ def median_and_worst(scores: Scores, label: str) -> Figure:
         _draw(half, scores.plan.cells[name], *fits[kind])
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
+
+
+def shown_fits(scores: Scores, label: str) -> dict[str, tuple[float, str, int]]:
+    """The error, the cell and the series of each."""
+    ranked = _ranked(scores, label)
+    return {"Median": ranked[len(ranked) // 2], "Worst": ranked[-1]} if ranked else {}
 
 
 def save_fit(path: str, cell: Cell, task: Task, result: Decomposition) -> None:

@@ -1,0 +1,160 @@
+"""Renew some data sets of a published study, and keep the published scores of the others.
+
+For a study that takes hours, when its store is not at hand. See CONTRIBUTING.md.
+"""
+
+import argparse
+import json
+import shutil
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mstl_bench.datasets import kinds
+from mstl_bench.datasets.task import Task
+from mstl_bench.errors import InputError
+from mstl_bench.paper.contents import settled, window_cells
+from mstl_bench.paper.window_fits import score_windows
+from mstl_bench.processes.loaded import Loaded
+from mstl_bench.report.figures.fits import shown_fits
+from mstl_bench.report.tables.files import read_csv, write_csv
+from mstl_bench.scoring.metric import load_scorers
+from mstl_bench.scoring.published_scores import borrow
+from mstl_bench.scoring.scores import CellScores, Scores
+from mstl_bench.scoring.series_scores import score_cell
+from mstl_bench.stages.reporting import read_summary, write_report, write_tables
+from mstl_bench.study.plan import Cell, Plan
+from mstl_bench.study.planning.planner import plan_study
+from mstl_bench.study.running.drawing import draw
+from mstl_bench.study.running.supervisor import Supervisor
+from mstl_bench.study.store import batches, layout, manifest
+
+# A figure's fit is made again, and may differ by this share from the one that was scored.
+SAME_ERROR = 0.01
+
+
+def renew(fresh: Path, published: Path, joined: Path) -> None:
+    part = Plan.read(fresh)
+    plan = whole_plan(part, manifest.read(published))
+    kept = [cell for cell in plan.cells.values() if cell.name not in part.cells]
+    for cell in part.cells.values():
+        for folder in [fresh / "data" / cell.slug, *fresh.glob(f"fits/*/{cell.slug}")]:
+            shutil.copytree(folder, joined / folder.relative_to(fresh))
+    for cell in kept:
+        draw_series(joined, cell)
+    for cell in window_cells(plan):
+        (joined / "windows").mkdir(exist_ok=True)
+        score_windows(joined, cell, plan.config["window_study"])
+
+    scorers = load_scorers(plan.config)
+    stored = {
+        (entrant.label, cell.name): borrow(
+            joined, replace(entrant, borrowed_from=str(published)), cell
+        )
+        if cell in kept
+        else score_cell(joined, plan, entrant, cell, scorers)
+        for entrant, cell in plan.entries()
+    }
+    scores = Scores(joined, plan, stored)
+    for label in plan.methods:
+        fit_for_figure(scores, label, kept)
+    write_tables(scores)
+    if plan.twins:
+        keep_agreement(joined, published, plan, kept)
+    write_report(scores)
+
+
+def whole_plan(part: Plan, described: dict[str, Any]) -> Plan:
+    """The published data sets under the fresh run's settings, which must be the published ones."""
+    name, datasets = described["study"], described["config"]["datasets"]
+    plan = settled(plan_study({**part.config, "study": name, "datasets": datasets})[0])
+    methods = {k: {"use": one.use, "versions": one.versions} for k, one in part.entrants.items()}
+    counts = {name: cell.n_series for name, cell in plan.cells.items() if name not in part.cells}
+    pairs = {
+        "methods or their versions": (methods, described["methods"]),
+        "seed": (plan.config["seed"], described["seed"]),
+        "method_settings": (plan.config["method_settings"], described["config"]["method_settings"]),
+        "numbers of series": (counts, {name: described["series"].get(name) for name in counts}),
+    }
+    for what, (ours, theirs) in pairs.items():
+        if json.dumps(ours, sort_keys=True) != json.dumps(theirs, sort_keys=True):
+            raise InputError(f"The two studies differ in their {what}. Run the whole study.")
+    entrants = {
+        label: replace(one, fingerprints=one.fingerprints | part.entrants[label].fingerprints)
+        for label, one in plan.entrants.items()
+    }
+    return Plan(plan.config, plan.cells | part.cells, entrants, part.made_by)
+
+
+def draw_series(study: Path, cell: Cell) -> None:
+    layout.data_folder(study, cell).mkdir(parents=True)
+    original = kinds.load(cell.source.use).original(cell.source) if cell.is_real else None
+    if original:
+        batches.write_tasks(layout.original_file(study, cell), {0: original}, Loaded())
+    for file in layout.data_files(study, cell):
+        batches.write_tasks(file, draw(cell.source, layout.series_in(file), original), Loaded())
+
+
+def fit_for_figure(scores: Scores, label: str, kept: list[Cell]) -> None:
+    """A published study holds no fits, so those that a figure shows are made again."""
+    entrant = scores.plan.entrants[label]
+    made: dict[Path, dict[int, batches.Fit]] = {}
+    for _, name, number in shown_fits(scores, label).values():
+        if (cell := scores.plan.cells[name]) not in kept:
+            continue
+        place = number // cell.batch_size
+        task = batches.read_tasks(layout.data_files(scores.study, cell)[place], cell.tags)[number]
+        with Supervisor(entrant, entrant.options[name]) as supervisor:
+            fit = supervisor.fit(task)
+        scored = scores.of(label, cell, "rmse")
+        if not (fit.outcome.ok and is_the_scored_fit(task, fit, scored, number)):
+            raise InputError(
+                f"{label} does not repeat its published fit of {name}, series {number}. "
+                f"Renew {cell.dataset} too."
+            )
+        made.setdefault(layout.fit_files(scores.study, entrant, cell)[place], {})[number] = fit
+    for file, fits in made.items():
+        file.parent.mkdir(parents=True, exist_ok=True)
+        batches.write_fits(file, fits, batches.Origin())
+
+
+def is_the_scored_fit(task: Task, fit: batches.Fit, scored: CellScores, number: int) -> bool:
+    pairs = task.pairs(fit.result(task))
+    ours = sum(np.nansum(np.subtract(*pairs[name]) ** 2) for _, name in scored.columns())
+    return bool(np.isclose(ours**0.5, scored.total[number].sum() ** 0.5, rtol=SAME_ERROR))
+
+
+def keep_agreement(joined: Path, published: Path, plan: Plan, kept: list[Cell]) -> None:
+    """The distances between twins are published only as these rows."""
+    earlier = read_csv(published, "agreement")
+    carried = earlier[earlier["dataset"].isin([cell.dataset for cell in kept])]
+    rows = pd.concat([carried, read_csv(joined, "agreement")])
+    order = {
+        "method": [twin.twin_of for twin in plan.twins].index,
+        "dataset": plan.config["datasets"].index,
+    }
+    rows = rows.sort_values(list(order), key=lambda column: column.map(order[column.name]))
+    write_csv(joined / "tables" / "agreement.csv", rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("fresh", type=Path, help="a run of some of the data sets")
+    parser.add_argument("published", type=Path, help="such as results/published/reference")
+    parser.add_argument("joined", type=Path, help="a new folder, such as results/reference")
+    args = parser.parse_args()
+    if args.joined.exists():
+        sys.exit(f"{args.joined} exists. Name a new folder.")
+    try:
+        renew(args.fresh, args.published, args.joined)
+    except InputError as error:
+        sys.exit(str(error))
+    print(read_summary(args.joined)[1], end="")
+
+
+if __name__ == "__main__":
+    main()
