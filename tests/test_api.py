@@ -271,6 +271,8 @@ def test_rows_absent_by_chance_are_not_closed_hours(days, share):
         ([], [2], "empty"),
         ([np.nan] * 9, [2], "missing"),
         ([1, 2, -np.inf, 4], [], "position 2 is infinite"),
+        (np.r_[np.ones(20_000), np.inf], [], "position 20000 is infinite"),
+        (np.full(20_000, np.nan), [2], "missing"),
         (dated().where(lambda y: y.index.day != 21, np.inf), [], r"position 24 \(2023-03-21"),
         ([1, "x", 3], [], "position 1 is 'x'"),
         (np.ones((9, 2)), [], "decompose_many"),

@@ -5,6 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
+# Up to this size, a dot product is NumPy's quickest look at every value. Beyond it OpenBLAS wakes
+# its threads, which then spin on the cores that the fits need.
+_SHORT = 10_000
+
 
 @lru_cache(maxsize=256)
 def whole_lag(period: float, length: int) -> int:
@@ -22,8 +26,12 @@ def slip(period: float, other: float, steps: float) -> float:
 
 
 def has_gaps(y: np.ndarray) -> bool:
-    """Of all NumPy's ways to find a NaN, the sum of squares is the quickest."""
-    return math.isnan(np.vdot(y, y))
+    return math.isnan(np.vdot(y, y) if y.size <= _SHORT else y.min())
+
+
+def all_finite(y: np.ndarray) -> bool:
+    # A sum of squares is finite unless a value is not, or it overflows.
+    return (y.size <= _SHORT and math.isfinite(np.vdot(y, y))) or bool(np.isfinite(y).all())
 
 
 def unseen_share(seen: np.ndarray, period: float) -> float:

@@ -1,6 +1,5 @@
 """The last shared step: hold what a method returned to be a decomposition of its input."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -9,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from mstl_bench.algorithms.cycles import all_finite
 from mstl_bench.decomposition import SEASON_SUM, Decomposition, is_effect_name, season_name
 from mstl_bench.errors import InvalidResultError
 from mstl_bench.fitting.doubts import warn_of_doubts
@@ -90,8 +90,7 @@ def finite_part(part: Any, name: str | float, method: str, length: int) -> np.nd
     else:
         if values.shape != (length,):
             fault = f"of shape {values.shape}, not ({length},)"
-        # The sum of squares is quicker, and is finite unless a value is not or it overflows.
-        elif not (math.isfinite(np.vdot(values, values)) or np.isfinite(values).all()):
+        elif not all_finite(values):
             fault = "with NaN or infinite values"
         else:
             return values

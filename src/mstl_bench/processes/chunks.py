@@ -81,8 +81,7 @@ def _fit_together(
 ) -> dict[int, Outcome]:
     """The outcomes of those series that need not be fitted alone."""
     rows = np.array([chunk[place][0] for place in places])
-    with np.errstate(over="ignore"):
-        whole = ~np.isnan(np.vecdot(rows, rows))
+    whole = ~np.isnan(rows.min(axis=1))
     if not whole.all():
         rows, places = rows[whole], np.compress(whole, places).tolist()
     if not places:

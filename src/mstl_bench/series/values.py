@@ -1,11 +1,11 @@
 """Whatever holds a series' values, as a float vector of our own."""
 
-import math
 import sys
 from typing import Any
 
 import numpy as np
 
+from mstl_bench.algorithms.cycles import all_finite
 from mstl_bench.errors import InputError
 
 _NOT_NUMBERS = {"c": "complex numbers", "M": "dates", "m": "durations", "V": "records"}
@@ -20,8 +20,7 @@ def as_floats(y: Any) -> np.ndarray:
         values = _convert(y)
     if not values.size:
         raise InputError("The series is empty.")
-    # The sum of squares is quicker than a look at each value, and is mostly finite if they are.
-    if not math.isfinite(np.vdot(values, values)):
+    if not all_finite(values):
         if np.isnan(values).all():
             raise InputError("Every value of the series is missing.")
         if (infinite := np.flatnonzero(np.isinf(values))).size:

@@ -82,6 +82,13 @@ def test_a_task_and_a_result_come_back_whole(tmp_path):
     assert (again.diagnostics["aic"], again.diagnostics["path"].tolist()) == (3, [[1, 0], [0, 1]])
 
 
+def test_one_series_is_read_without_those_whose_numbers_begin_alike(tmp_path):
+    tasks = {n: Task(np.full(9, float(n)), [2], {"trend": np.zeros(9)}) for n in (1, 10, 11)}
+    batches.write_tasks(tmp_path / "a.npz", tasks, Loaded())
+    read = batches.read_tasks(tmp_path / "a.npz", only=1)
+    assert {number: task.values.tolist() for number, task in read.items()} == {1: [1.0] * 9}
+
+
 def test_any_cut_or_flipped_byte_is_seen(tmp_path):
     archive.write(file := tmp_path / "a.npz", {}, {"x": np.arange(20.0)})
     whole = file.read_bytes()
