@@ -11,6 +11,8 @@ import pytest
 from mstl_bench.errors import NotReadyError
 
 PROGRAMS = {"latex": "pdflatex"}
+# The test processes fill the cores. BLAS's threads would only wait for each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @cache

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import median_filter
 
+from mstl_bench.algorithms.blas import one_blas_thread
 from mstl_bench.algorithms.harmonic.basis import TREND, Basis
 from mstl_bench.algorithms.harmonic.noise import (
     Autoregression,
@@ -50,6 +51,7 @@ class Fit:
     coefficients: np.ndarray
 
 
+@one_blas_thread()
 def fit_harmonic(
     y: np.ndarray,
     periods: Sequence[float],
