@@ -72,10 +72,15 @@ def whole_plan(part: Plan, described: dict[str, Any]) -> Plan:
     """The published data sets under the fresh run's settings, which must be the published ones."""
     name, datasets = described["study"], described["config"]["datasets"]
     plan = settled(plan_study({**part.config, "study": name, "datasets": datasets})[0])
-    methods = {k: {"use": one.use, "versions": one.versions} for k, one in part.entrants.items()}
+    methods = {k: {"use": one.use, **one.versions} for k, one in part.entrants.items()}
+    # An older manifest may record fewer versions.
+    earlier = {
+        label: methods.get(label, {}) | {"use": one["use"], **one["versions"]}
+        for label, one in described["methods"].items()
+    }
     counts = {name: cell.n_series for name, cell in plan.cells.items() if name not in part.cells}
     pairs = {
-        "methods or their versions": (methods, described["methods"]),
+        "methods or their versions": (methods, earlier),
         "seed": (plan.config["seed"], described["seed"]),
         "method_settings": (plan.config["method_settings"], described["config"]["method_settings"]),
         "numbers of series": (counts, {name: described["series"].get(name) for name in counts}),
