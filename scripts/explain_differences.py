@@ -64,6 +64,16 @@ def broken_ties(values: pd.DataFrame, errors: pd.DataFrame) -> Iterator[list[str
         ]
 
 
+def dates(values: pd.DataFrame, errors: pd.DataFrame) -> Iterator[list[str]]:
+    yield ["Cell", "Part", "The paper", "Plain dates", "With daylight saving"]
+    readings = pd.read_csv(PUBLISHED / "readings" / "tables" / "readings_values.csv")
+    shifted = readings[readings["reading"] == "daylight_saving"].set_index(KEYS)["ours"]
+    for (cell, method, part), value in values[values["verdict"] == "differs"].iterrows():
+        if (cell, method, part) in shifted.index:
+            found = value["published"], value["ours"], shifted[cell, method, part]
+            yield [_title(cell), NAMES.get(part, part), *map(_short, found)]
+
+
 def optimisers(values: pd.DataFrame, errors: pd.DataFrame) -> Iterator[list[str]]:
     yield ["Cell", "Part", "The paper", "`tbats_r`", "`tbats`", "Paired ratio, with 95% interval"]
     for start, part in (("daily-stochastic", "seasonal_7"), ("vic_elec", "trend")):
@@ -93,7 +103,7 @@ def stalls(values: pd.DataFrame, errors: pd.DataFrame) -> Iterator[list[str]]:
 def tables() -> dict[str, list[list[str]]]:
     """Each starts with its headings."""
     inputs = read_values(), read_errors()
-    makers = differing, broken_ties, optimisers, stalls
+    makers = differing, broken_ties, dates, optimisers, stalls
     return {make.__name__: list(make(*inputs)) for make in makers}
 
 

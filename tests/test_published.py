@@ -22,7 +22,7 @@ def text_of(page):
     return " ".join((ROOT / page).read_text().split())
 
 
-@pytest.mark.parametrize("study", ["paper", "reference", "fair", "harmonic", "real"])
+@pytest.mark.parametrize("study", ["paper", "reference", "fair", "harmonic", "real", "readings"])
 def test_each_published_file_has_its_manifest_s_checksum(study):
     checksums = manifest.read(PUBLISHED / study)["sha256"]
     assert {name: file_digest(PUBLISHED / study / name) for name in checksums} == checksums
@@ -42,6 +42,17 @@ def test_the_readme_gives_the_replication_s_distances():
     medians = read_csv(PUBLISHED / "reference", "replication").groupby("method")["d"].median()
     for method, median in medians.items():
         assert f"{method} {median:.2f}" in text_of("README.md")
+
+
+def test_the_protocol_and_the_readme_quote_the_readings():
+    readings = read_csv(PUBLISHED / "readings", "readings").set_index("reading")
+    for _, row in readings.iloc[1:].iterrows():
+        counts = ("replicates", "inconclusive", "differs")
+        cells = " | ".join(f"{row[name]} ({row[f'{name}_as_configured']})" for name in counts)
+        assert f"| {row.description} | {row.n_values} | {cells} |" in text_of("docs/protocol.md")
+    printed = readings.loc["as_printed"]
+    words = f"{printed.replicates} of the 208 replicate and {printed.differs} differ"
+    assert words in text_of("README.md")
 
 
 def test_each_value_that_differs_is_put_down_to_something():
