@@ -11,8 +11,6 @@ import numpy as np
 from mstl_bench.algorithms.jit import helper
 from mstl_bench.algorithms.lanes import (
     LANES,
-    Lanes,
-    delayed,
     lane_numbers,
     load,
     spread,
@@ -43,13 +41,6 @@ def _solve(loess: Any, count: int, work: np.ndarray) -> None:
 
 
 @helper
-def _with_points(sums: tuple[Lanes, ...], weight: Lanes, x: Lanes, y: Lanes) -> tuple[Lanes, ...]:
-    sum_1, sum_y, sum_x, sum_xy, sum_xx = sums
-    by_x = weight * x
-    return sum_1 + weight, sum_y + weight * y, sum_x + by_x, sum_xy + by_x * y, sum_xx + by_x * x
-
-
-@helper
 def fit_points_robustly(
     loess: Any, plan: Any, values: np.ndarray, fits: np.ndarray, work: np.ndarray
 ) -> None:
@@ -60,27 +51,22 @@ def fit_points_robustly(
     for number in range(loess.first_run, loess.end_run):
         run = plan.runs[number]
         tricube(run, weights)
-        # The sums of two anchors keep the processor busy, and still fit in its registers.
-        for anchor in range(0, run.anchors, 2):
-            first = run.start + anchor * jump
-            second = run.start + min(anchor + 1, run.anchors - 1) * jump
-            x = lane_numbers() + (run.start - run.position)
-            a = b = (zero, zero, zero, zero, zero)
+        offsets = lane_numbers() + (run.start - run.position)
+        # One anchor at a time, as the sums of two would not fit in AVX2's registers.
+        for start in range(run.start, run.start + run.anchors * jump, jump):
+            x = offsets
+            of_1 = of_y = of_x = of_xy = of_xx = zero
             for i in range(0, run.width, LANES):
-                closeness = load(weights, i)
-                a = _with_points(a, closeness * load(trust, first + i), x, load(values, first + i))
-                b = _with_points(
-                    b, closeness * load(trust, second + i), x, load(values, second + i)
-                )
+                weight, y = load(weights, i) * load(trust, start + i), load(values, start + i)
+                by_x = weight * x
+                of_1, of_y = of_1 + weight, of_y + weight * y
+                of_x, of_xy, of_xx = of_x + by_x, of_xy + by_x * y, of_xx + by_x * x
                 x += LANES
-            # Each pair is turned to the front. The next anchors overwrite the other lanes.
-            pairs, at = totals(a[0], b[0], a[1], b[1], a[2], b[2], a[3], b[3]), done + anchor
-            store(sum_1, at, pairs)
-            store(sum_y, at, delayed(pairs, pairs, 6))
-            store(sum_x, at, delayed(pairs, pairs, 4))
-            store(sum_xy, at, delayed(pairs, pairs, 2))
-            store(sum_xx, at, totals(a[4], b[4], a[4], b[4], a[4], b[4], a[4], b[4]))
-        done += run.anchors
+            # `fits` is free until the end, and the totals pass through it to their rows.
+            store(fits, 0, totals(of_1, of_y, of_x, of_xy, of_xx, zero, zero, zero))
+            sum_1[done], sum_y[done], sum_x[done] = fits[0], fits[1], fits[2]
+            sum_xy[done], sum_xx[done] = fits[3], fits[4]
+            done += 1
     _solve(loess, done, work)
     # With no trusted neighbour, a point keeps its value.
     for i in range(done):
