@@ -24,8 +24,9 @@ def fit_and_keep(fits: dict[str, Decomposition], method: str, series: Decomposit
 
 
 def run() -> Iterator[Figure]:
+    steps = np.arange(30.0)
     for method in METHODS:
-        decompose(np.cos(np.arange(30.0) ** 2), [4], method=method)
+        decompose(np.cos(steps**2) + 5 * (steps % 4), [4], method=method)
 
     totals = dict.fromkeys(METHODS, 0.0)
     aic_excess, disagreement = [], []

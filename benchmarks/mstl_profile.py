@@ -40,7 +40,8 @@ def profile(series: pd.Series, periods: list[int]) -> Iterator[Figure]:
         "array": partial(decompose, y, periods),
         "method": partial(fit, y, periods),
         "algorithm": partial(mstl, y, stls),
-        "peak": partial(_multiply_and_add, 100_000, 0.999),
+        "6 chains": partial(_six_chains, 200_000, 0.999),
+        "12 chains": partial(_twelve_chains, 100_000, 0.999),
         **{name: partial(_repeat_step, step, plan, work) for step, name in enumerate(STEPS)},
     }
     for call in calls.values():
@@ -60,7 +61,7 @@ def profile(series: pd.Series, periods: list[int]) -> Iterator[Figure]:
         yield Figure(f"Where the time goes: {name}", each, "µs")
 
     operations = _operations(plan, len(y))
-    peak = 100_000 * 12 * 2 * LANES / micro["peak"]
+    peak = 100_000 * 12 * 2 * LANES / min(micro["6 chains"], micro["12 chains"])
     yield Figure("Arithmetic in one fit", operations / 1e6, "million operations")
     yield Figure("The processor's peak, in registers alone", peak / 1e3, "billion a second")
     yield Figure("That arithmetic at the peak", operations / peak, "µs")
@@ -109,8 +110,17 @@ def _repeat_step(step: int, plan: Plan, work: np.ndarray) -> None:
 
 
 @numba.njit(fastmath={"contract"})
-def _multiply_and_add(count: int, x: float) -> float:
-    """Twelve chains that wait neither for each other nor for memory."""
+def _six_chains(count: int, x: float) -> float:
+    """Products and sums that wait neither for each other nor for memory. AVX2 can hold six."""
+    a, b, c, d, e, f = spread(1), spread(2), spread(3), spread(4), spread(5), spread(6)
+    for _ in range(count):
+        a, b, c, d, e, f = a * x + x, b * x + x, c * x + x, d * x + x, e * x + x, f * x + x
+    return total(a + b + c + d + e + f)
+
+
+@numba.njit(fastmath={"contract"})
+def _twelve_chains(count: int, x: float) -> float:
+    """AVX-512 needs more to keep busy."""
     a, b, c, d, e, f = spread(1), spread(2), spread(3), spread(4), spread(5), spread(6)
     g, h, i, j, k, m = spread(7), spread(8), spread(9), spread(10), spread(11), spread(12)
     for _ in range(count):

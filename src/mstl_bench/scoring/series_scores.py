@@ -36,11 +36,11 @@ def score_cell(
     sums: list[list[Any]] = []
     components: dict[str, None] = {}
     made_by, loaded = [], Loaded()
-    other = entrant.twin_of and layout.fit_files(study, plan.entrants[entrant.twin_of], cell)
-    for place, (tasks, fits, origin) in enumerate(stored_fits(study, entrant, cell)):
+    other = entrant.twin_of and iter(layout.fit_files(study, plan.entrants[entrant.twin_of], cell))
+    for tasks, fits, origin in stored_fits(study, entrant, cell):
         made_by += origin.made_by or [plan.made_by]
         loaded = joined(loaded, origin.loaded, entrant.label)
-        originals = batches.read_fits(other[place]) if other else {}
+        originals = batches.read_fits(next(other)) if other else {}
         for number, task in tasks.items():
             components |= dict.fromkeys(task.targets())
             outcomes.append(_outcome_row(number, task, fits[number], cell))
@@ -52,6 +52,8 @@ def score_cell(
             if number in originals and originals[number].outcome.ok:
                 distances = _distances(task, result, originals[number].result(task))
                 sums += [[number, DISTANCE, k, v, 1, 0.0] for k, v in distances.items()]
+        # Or two batches would be held while the next is read.
+        del tasks, fits, originals
     return {
         "components": list(components),
         "outcomes": outcomes,
