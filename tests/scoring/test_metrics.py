@@ -75,6 +75,21 @@ def test_any_metric_leads_the_tables(tmp_path, plan_with, lead):
     assert (tmp_path / "tables" / "rmse.csv").exists()
 
 
+def test_a_method_that_skips_a_data_set_cannot_win_overall(tmp_path, plan_with):
+    config = {
+        "datasets": ["small", "again"],
+        "dataset_settings": {"again": SMALL["dataset_settings"]["small"]},
+        "method_settings": {"Part": {"use": "classical", "datasets": ["small"]}},
+        "methods": ["Far", "Part", "Near"],
+    }
+    scores = scores_of(tmp_path, plan_with, ["Far", "Near"], **config)
+    write_tables(scores, data := data_tables(scores))
+    leads, remarks = findings.verdict(scores, data["leaderboard"])
+    assert leads[0].startswith("Near has the lowest") and "Part" not in leads[0]
+    assert remarks == ["Not ranked, for entering only some of the cells: Part."]
+    assert "Part (some cells)" in (tmp_path / "tables" / "leaderboard.md").read_text()
+
+
 def test_a_user_s_metric_is_one_file_and_sees_the_tags(tmp_path, plan_with):
     (file := tmp_path / "worst.py").write_text(
         "def score(task, result):\n"

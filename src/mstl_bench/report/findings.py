@@ -21,7 +21,8 @@ def own_methods(plan: Plan) -> list[str]:
     entrants = [plan.entrants[label] for label in plan.methods]
     if any(entrant.borrowed_from for entrant in entrants):
         return [entrant.label for entrant in entrants if not entrant.borrowed_from]
-    return [entrant.label for entrant in entrants if entrant.use not in BUILT_IN]
+    ours = [e for e in entrants if e.use in BUILT_IN or e.use.startswith("mstl_bench.")]
+    return [entrant.label for entrant in entrants if entrant not in ours]
 
 
 def verdict(scores: Scores, board: pd.DataFrame) -> tuple[list[str], list[str]]:
@@ -29,7 +30,7 @@ def verdict(scores: Scores, board: pd.DataFrame) -> tuple[list[str], list[str]]:
     plan = scores.plan
     board = board.rename(columns={relative_column(scores): "relative"})
     overall = board[board["scope"] == OVERALL]
-    ranked = overall.dropna(subset="relative")
+    ranked = overall[overall["method"].map(plan.is_ranked)].dropna(subset="relative")
     own = [
         _standing(scores, row, ranked)
         for row in overall.itertuples()
@@ -42,11 +43,13 @@ def verdict(scores: Scores, board: pd.DataFrame) -> tuple[list[str], list[str]]:
             f"With as few as {fewest} series in a cell the intervals are too narrow, and none of "
             "this is established."
         )
+    if apart := [plan.name(label) for label in overall["method"] if not plan.is_ranked(label)]:
+        remarks.append(f"Not ranked, for entering only some of the cells: {', '.join(apart)}.")
     if any(map(scores.only_summed, plan.cells.values())):
         remarks.append("A method gives only the sum of its seasons, so all are ranked on that sum.")
     for name in plan.config["datasets"]:
         rows = board[board["scope"] == name].dropna(subset="relative")
-        if not plan.config["dataset_settings"][name].get("ranked", True) and len(rows):
+        if not plan.config["dataset_settings"][name].get("ranked", True) and len(rows) > 1:
             order = ", ".join(f"{plan.name(r.method)} {r.relative:.2f}" for r in rows.itertuples())
             remarks.append(f"{name} is not part of that ranking. There the order is {order}.")
     return leads, remarks
@@ -61,16 +64,18 @@ def _standing(scores: Scores, row: Any, ranked: pd.DataFrame) -> str:
     failures = f" {row.n_failed:,} of its {row.n_series:,} fits failed." * bool(row.n_failed)
     if math.isnan(row.relative):
         return f"{name} has no score to compare with {baseline}'s.{failures}"
-    place = f"{int((ranked['relative'] < row.relative).sum()) + 1} of {len(ranked)}"
+    place = f"ranks {int((ranked['relative'] < row.relative).sum()) + 1} of {len(ranked)}"
+    if not scores.plan.is_ranked(row.method):
+        place = "entered only some of the cells"
     if row.method == scores.baseline:
-        return f"{name} is the baseline, and ranks {place}.{failures}"
+        return f"{name} is the baseline, and {place}.{failures}"
     verb = "is" if _fewest(scores.plan) >= ENOUGH_SERIES else "looks"
     side = "better" if row.ci_high < 1 else "worse" if row.ci_low > 1 else ""
     finding = f"{verb} {side} than" if side else "cannot be told from"
     interval = f" (95% interval {number(row.ci_low, '.2f')} to {number(row.ci_high, '.2f')})"
     return (
         f"{name} {finding} {baseline}, with {number(row.relative, '.2f')} "
-        f"of its {scores.metric.loss_title}{'' if math.isnan(row.ci_low) else interval}, and ranks "
+        f"of its {scores.metric.loss_title}{'' if math.isnan(row.ci_low) else interval}, and "
         f"{place}.{failures}"
     )
 

@@ -30,7 +30,7 @@ def leaderboard(scores: Scores, board: pd.DataFrame) -> Table:
         "llrrrrrr",
         [
             row(
-                plan.name(r.method),
+                plan.name(r.method) + ("" if plan.is_ranked(r.method) else " (some cells)"),
                 r.implementation,
                 number(r.relative, ".3f"),
                 "" if r.method == scores.baseline else interval(r.ci_low, r.ci_high, ".3f"),
