@@ -20,6 +20,7 @@ NOTHING = "No scores to compare"
 def accuracy_vs_time(scores: Scores) -> Figure:
     plan, board = scores.plan, _drawable(scores, "leaderboard")
     board = board[(board["scope"] == OVERALL) & (board["cpu_seconds_per_fit"] > 0)]
+    board = board[board["method"].isin(list(filter(plan.is_ranked, plan.methods)))]
     if board.empty:
         return style.nothing_to_draw(NOTHING)
     figure = Figure(figsize=(style.COLUMN, 2.4 + 0.08 * len(board)))
