@@ -61,7 +61,7 @@ def fit_points_robustly(
                 by_x = weight * x
                 of_1, of_y = of_1 + weight, of_y + weight * y
                 of_x, of_xy, of_xx = of_x + by_x, of_xy + by_x * y, of_xx + by_x * x
-                x += LANES
+                x = x + LANES
             # `fits` is free until the end, and the totals pass through it to their rows.
             store(fits, 0, totals(of_1, of_y, of_x, of_xy, of_xx, zero, zero, zero))
             sum_1[done], sum_y[done], sum_x[done] = fits[0], fits[1], fits[2]
