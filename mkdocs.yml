@@ -1,6 +1,7 @@
 site_name: mstl-bench
 site_dir: build/site
 use_directory_urls: false
+extra_css: [site.css]
 theme:
   name: readthedocs
   highlightjs: false
